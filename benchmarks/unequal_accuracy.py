@@ -16,10 +16,10 @@ import joblib
 import numpy as np
 
 from queueing import Queue
-from queueing._arrays import Floats
-from queueing._system import System as Formulas
+from queueing.arrays import Floats
 from queueing.disciplines import REGISTRY
 from queueing.simulation import System, steady
+from queueing.system import System as Formulas
 from queueing.unequal import outside_tested_range
 
 PRIORITY_RULES = ["strict", "relative", "accumulating", "head-start"]

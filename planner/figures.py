@@ -10,7 +10,7 @@ from planner.headroom import at_planning_volume, breaking_factor, chance_of_hold
 from planner.model import PoolModel
 from planner.search.servers import fewest_servers
 from queueing import unequal
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 # A fractional headcount is interpolated to sit exactly on its target, give or take rounding.
 _ROUNDING = 1e-9

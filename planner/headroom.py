@@ -10,7 +10,7 @@ from scipy.special import gammainc, gammaincinv
 
 from planner.model import PoolModel
 from planner.settings import Settings
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 _SMALLEST = 1e-6
 

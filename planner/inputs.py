@@ -14,7 +14,7 @@ from planner.read import ReadOptions, Source, read_staffing
 from planner.settings import Settings, require_formulas
 from planner.staffing import Staffing
 from planner.units import parse_number
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 MOST_SERVERS = 10_000_000
 MOST_CLASSES = 100

@@ -8,11 +8,11 @@ import numpy as np
 from planner.demand import PoolDemand
 from planner.settings import Settings
 from planner.sla import targets_by_class
-from queueing._arrays import Bools, Floats, Ints
-from queueing._between import WaitsBetween
-from queueing._system import System
-from queueing._waits import Miss, Waits
+from queueing.arrays import Bools, Floats, Ints
+from queueing.between import WaitsBetween
 from queueing.disciplines import REGISTRY
+from queueing.system import System
+from queueing.waits import Miss, Waits
 
 # A mean wait's margin is limit/mean − 1, which needs a ceiling where nobody waits.
 _WIDEST_MARGIN = 1e12

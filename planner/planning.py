@@ -25,7 +25,7 @@ from planner.search.weights import Advance, Choice, choose_weights
 from planner.settings import Settings
 from planner.units import count_of
 from queueing import AccuracyError
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 # Intervals in one task: few enough to stay in cache, and fixed, so that results cannot depend on workers.
 _CHUNK, _COSTLY_CHUNK = 6000, 500

@@ -15,7 +15,7 @@ from planner.result import Summary, plain_number
 from planner.search.weights import Origin
 from planner.settings import Settings
 from planner.staffing import PoolStaffing, Staffing
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 Question = Literal["plan", "evaluate", "weights"]
 

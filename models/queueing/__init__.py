@@ -4,7 +4,7 @@ The public interface is the names below, and those in `__all__` of the modules t
 lists. Everything else may change.
 """
 
-from queueing._arrays import AccuracyError
+from queueing.arrays import AccuracyError
 from queueing.disciplines import REGISTRY
 from queueing.erlang import erlang_a, erlang_b, erlang_c
 from queueing.queue import Queue

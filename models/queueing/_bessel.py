@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import i0e
 
-from queueing._arrays import AccuracyError, Floats
+from queueing.arrays import AccuracyError, Floats
 
 _MOST_TERMS = 500_000
 

@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from queueing._arrays import Complexes, Floats
 from queueing._rows import Curve, Rows
+from queueing.arrays import Complexes, Floats
 
 TailTransform = Callable[[Rows, Complexes], Complexes]
 

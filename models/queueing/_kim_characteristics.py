@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queueing._arrays import AccuracyError, Complexes, Floats
+from queueing.arrays import AccuracyError, Complexes, Floats
 from queueing.service import Service
 
 _LEAST_IDLE = 0.99e-4  # Nearer to saturation, rounding in 1 − B* stalls the solver.

@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from queueing._arrays import AccuracyError, Floats
+from queueing.arrays import AccuracyError, Floats
 
 Orders = tuple[int, ...]
 

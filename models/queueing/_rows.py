@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queueing._arrays import Bools, Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from queueing._arrays import Floats, non_negative, positive, require, whole
+from queueing.arrays import Floats, non_negative, positive, require, whole
 from queueing.erlang import erlang_c
 
 

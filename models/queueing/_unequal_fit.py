@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queueing._arrays import Floats, Ints
-from queueing._system import System
 from queueing._unequal_sketch import LEAST_SPARE_SOLVED, Sketch, dot
+from queueing.arrays import Floats, Ints
+from queueing.system import System
 
 QUEUE_POWER = 0.879
 

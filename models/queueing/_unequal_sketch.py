@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queueing._arrays import Floats, Ints
-from queueing._system import System
+from queueing.arrays import Floats, Ints
 from queueing.disciplines.base import Discipline
+from queueing.system import System
 
 # Shares of spare capacity below which the equations are solved as if at that share. Rounding is magnified
 # once in the waits and twice in `sensitivity`.

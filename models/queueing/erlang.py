@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, pdtr, xlogy
 
-from queueing._arrays import Floats, non_negative, positive, whole
+from queueing.arrays import Floats, non_negative, positive, whole
 
 _UNDERFLOW = 1e-250
 _LONGEST_WALK = 32

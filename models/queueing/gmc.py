@@ -21,7 +21,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing._arrays import Floats, non_negative, positive, require, whole
+from queueing.arrays import Floats, non_negative, positive, require, whole
 
 __all__ = ["ExponentialWait", "gamma_arrivals", "waiting_time"]
 

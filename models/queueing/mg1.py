@@ -18,9 +18,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing._arrays import AccuracyError, Floats, non_negative, positive, require, whole
 from queueing._kim_characteristics import along_characteristics
 from queueing._kim_moments import KimMoments, Orders
+from queueing.arrays import AccuracyError, Floats, non_negative, positive, require, whole
 from queueing.service import Service
 
 __all__ = [

@@ -19,9 +19,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincc, gammaln, i1e, pdtr, xlogy
 
-from queueing._arrays import AccuracyError, Floats, require, whole
 from queueing._bessel import emptying_density_sum
 from queueing._stable_pool import StablePool, stable_pool
+from queueing.arrays import AccuracyError, Floats, require, whole
 
 __all__ = [
     "fcfs_density",

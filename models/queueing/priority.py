@@ -19,9 +19,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, xlogy
 
-from queueing._arrays import AccuracyError, Complexes, Floats, non_negative, positive, require
 from queueing._bessel import emptying_density_sum
 from queueing._stable_pool import StablePool, stable_pool
+from queueing.arrays import AccuracyError, Complexes, Floats, non_negative, positive, require
 
 __all__ = [
     "TruncatedSeries",

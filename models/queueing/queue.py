@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing._arrays import Bools, Floats, non_negative, positive, require, whole
-from queueing._system import System
-from queueing._waits import Miss, Waits
+from queueing.arrays import Bools, Floats, non_negative, positive, require, whole
 from queueing.disciplines import REGISTRY
 from queueing.disciplines.base import Discipline
+from queueing.system import System
+from queueing.waits import Miss, Waits
 
 
 class Queue:

@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import log1p
 
-from queueing._arrays import non_negative, positive, require, whole
+from queueing.arrays import non_negative, positive, require, whole
 
 __all__ = ["Deterministic", "Exponential", "Gamma", "Moments", "Service"]
 

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from queueing import _unequal_fit as fit
-from queueing._arrays import Bools, Floats, Ints
 from queueing._rows import Rows
-from queueing._system import System
 from queueing._unequal_sketch import Sketch, dot, sketch
+from queueing.arrays import Bools, Floats, Ints
 from queueing.erlang import erlang_a
+from queueing.system import System
 
 LOWEST_TESTED_LEVEL = 0.7
 # At a bend of 1 the clock would stand still for a moment.

@@ -13,7 +13,7 @@ from planner.demand import PoolDemand
 from planner.plans import Plan, PoolPlan
 from planner.result import Summary
 from planner.settings import Settings
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 SEPARATE, FCFS, GIVEN = "separate", "fcfs", "given"
 

@@ -9,7 +9,7 @@ from planner.errors import InputError
 from planner.execution import Execution
 from planner.planning import PoolWork, work_out
 from planner.plans import Plan, PoolPlan
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 def plan_separately(shared: Plan, execution: Execution) -> Plan:

@@ -11,9 +11,9 @@ import numpy as np
 
 from planner.names import name_key
 from planner.plans import Plan, PoolPlan
-from queueing._arrays import Floats, Ints
-from queueing._percentile import time_to_fall
-from queueing._waits import Waits
+from queueing.arrays import Floats, Ints
+from queueing.percentile import time_to_fall
+from queueing.waits import Waits
 
 _LONGER = 0.01
 

@@ -17,9 +17,9 @@ from planner.search.servers import fewest_servers
 from planner.sla import Target
 from planner.units import count_of, format_duration, format_number, format_percent
 from queueing import AccuracyError
-from queueing._arrays import Floats, Ints
-from queueing._between import WaitsBetween
-from queueing._waits import Waits
+from queueing.arrays import Floats, Ints
+from queueing.between import WaitsBetween
+from queueing.waits import Waits
 
 _CURVE_POINTS, _MOST_HEADCOUNTS = 61, 25
 _GAINS = {

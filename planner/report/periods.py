@@ -13,7 +13,7 @@ from planner.report.plotting import Series, Spec
 from planner.report.words import clock_words, day_words, spans_years, when
 from planner.timeline import Timeline
 from planner.units import format_duration
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 _MOST_INTERVALS = 700
 _MOST_DAYS_DOWN, _MOST_TIMES = 21, 96

@@ -17,7 +17,7 @@ from planner.scenarios import Outcome
 from planner.scenarios.totals import TargetService, restored_totals, service_totals, target_services
 from planner.units import count_of, format_number, format_percent
 from planner.views.wording import describe_achieved
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 _MOST_TARGETS = 4
 

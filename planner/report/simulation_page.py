@@ -17,7 +17,7 @@ from planner.simulating.records import totals
 from planner.simulating.simulation import PoolSimulation
 from planner.units import count_of, format_number, format_share
 from planner.views.wording import describe_achieved
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 def simulation_page(simulation: Simulation, summary: Summary) -> Page:

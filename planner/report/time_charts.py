@@ -12,7 +12,7 @@ from planner.report.words import class_name, rounded, subject
 from planner.sla import Target
 from planner.units import count_of, format_percent
 from planner.views.wording import describe_achieved
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 MEASURES = {
     "service-level": ("Answered in time", SHARE),

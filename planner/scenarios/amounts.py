@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from planner.errors import InputError
 from planner.units import parse_duration, parse_number, parse_share
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 # Far beyond any forecast, and small enough that no product overflows.
 _LARGEST = 1e9

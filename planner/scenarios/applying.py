@@ -17,7 +17,7 @@ from planner.scenarios.grammar import Change
 from planner.settings import Settings
 from planner.sla import Target, parse_target
 from planner.units import format_duration, format_share
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 # 30 × 0.7 is a hair from 21 in floating point.
 _DIGITS = 7

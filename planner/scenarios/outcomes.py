@@ -10,7 +10,7 @@ from planner.names import match_name
 from planner.plans import Plan
 from planner.result import Summary
 from planner.scenarios.scenario import Scenario
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

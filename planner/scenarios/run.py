@@ -23,7 +23,7 @@ from planner.settings import Settings
 from planner.staffing import Staffing
 from planner.units import format_share
 from queueing import AccuracyError
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 def whatif(

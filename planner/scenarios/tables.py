@@ -11,7 +11,7 @@ from planner.result import json_values
 from planner.scenarios.outcomes import Outcome, WhatIf
 from planner.scenarios.totals import TargetService, restored_totals, service_totals, target_services
 from planner.views.wording import describe_weights
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 FORMAT = 1
 

@@ -11,7 +11,7 @@ from planner.plans import Plan, PoolPlan
 from planner.result import plain_number
 from planner.scenarios.outcomes import Outcome
 from planner.sla import Target
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from planner.search.goals import Goal
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 _PROBE = 0.02
 _SMALLEST_REGION = 0.01

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.search.goals import NO_COST, Goal
 from planner.search.scales import Scale, scale_for
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 def best_spread_by_interval(goal: Goal, common: Floats) -> Floats:

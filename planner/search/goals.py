@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.model import PoolModel
 from planner.search.servers import limit_needs, needs
-from queueing._arrays import Floats, Ints
+from queueing.arrays import Floats, Ints
 
 # Below any real cost.
 NO_COST = -1e13

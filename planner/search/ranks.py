@@ -15,7 +15,7 @@ import numpy as np
 
 from planner.model import PoolModel
 from planner.search.goals import NO_COST, Goal
-from queueing._arrays import Bools, Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 
 Classes = frozenset[int]
 # Evaluations of one target in one interval that branch and bound may spend, and its least charge for a call.

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.model import PoolModel
 from planner.settings import DEFAULT_MAX_RATIO
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 _ROUND = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
 _LONGEST_HEAD_START = 7200.0

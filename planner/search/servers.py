@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from planner.model import PoolModel
-from queueing._arrays import AccuracyError, Floats, Ints
-from queueing._between import lower_anchor
+from queueing.arrays import AccuracyError, Floats, Ints
+from queueing.between import lower_anchor
 
 # Keeps a need strictly above the whole number that failed.
 _SLIVER = 1e-6

@@ -12,7 +12,7 @@ import numpy as np
 from planner.search.descent import descend
 from planner.search.goals import Goal
 from planner.search.scales import Scale, scale_for
-from queueing._arrays import Floats, Ints
+from queueing.arrays import Floats, Ints
 
 # Sizes are counted in costs: one target in one interval.
 _DESCENT_SIZE = 500

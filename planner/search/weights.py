@@ -13,7 +13,7 @@ from planner.search.goals import FewestServers, Goal, WidestMargin
 from planner.search.ranks import best_ranks, ranks_by_interval, urgency_ranks
 from planner.search.scales import scale_for
 from planner.search.spread import best_spread, typical_intervals
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 Origin = Literal["unused", "given", "proven", "searched"]
 Advance = Callable[[float], None]

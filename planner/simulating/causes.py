@@ -12,7 +12,7 @@ from planner.simulating.estimates import FALSE_ALARM
 from planner.simulating.mending import Mend
 from planner.simulating.options import is_exponential
 from planner.simulating.stage import Counts, Stage
-from queueing._arrays import Bools
+from queueing.arrays import Bools
 
 Cause = Literal["carry-over", "approximation", "variability", "understaffed"]
 _STREAM = 4

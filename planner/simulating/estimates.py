@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, betaincinv, gammainc, gammaincinv, ndtr, ndtri, stdtr, stdtrit
 
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 CONFIDENCE = 0.95
 # The chance of any false alarm in a whole simulation, however many intervals and targets it has.

@@ -8,7 +8,7 @@ import pandas as pd
 from planner.simulating.estimates import Estimate
 from planner.simulating.simulation import PoolSimulation, Simulation
 from planner.sla import Target
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 def limit_of(target: Target) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 from planner.execution import Execution
 from planner.simulating.effort import run_stages
 from planner.simulating.stage import Counts, Stage
-from queueing._arrays import Bools, Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 
 Found = TypeVar("Found")
 # Yields a stage and the share of its replications to run.

@@ -14,7 +14,7 @@ from planner.plans import Plan
 from planner.search.weights import Choice, choose_weights
 from planner.settings import Settings, require_formulas
 from queueing import AccuracyError
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 from queueing.disciplines import REGISTRY
 
 

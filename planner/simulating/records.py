@@ -8,7 +8,7 @@ from planner.simulating.estimates import CONFIDENCE, FALSE_ALARM, Estimate
 from planner.simulating.frames import limit_of, overall_promise
 from planner.simulating.simulation import PoolSimulation, Simulation
 from planner.sla import Target
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 FORMAT = 1
 _FIGURES = {"service-level": "service_level", "mean-wait": "mean_wait", "abandon": "abandoned"}

@@ -30,7 +30,7 @@ from planner.simulating.simulation import PoolSimulation, Simulation
 from planner.simulating.stage import Counts, Stage
 from planner.staffing import Staffing
 from planner.units import count_of, format_share
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 _ENOUGH = 20
 

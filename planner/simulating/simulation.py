@@ -15,7 +15,7 @@ from planner.settings import Settings
 from planner.simulating.estimates import Estimate
 from planner.simulating.options import SimulationOptions
 from planner.sla import Target
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)

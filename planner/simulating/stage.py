@@ -14,7 +14,7 @@ from planner.names import name_key
 from planner.settings import Settings
 from planner.simulating.estimates import Ratios
 from planner.simulating.options import SimulationOptions, handle_cvs
-from queueing._arrays import Bools, Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 from queueing.simulation import System, Tally, play, steady, warm_up_time
 
 # Contacts in the longest warm-up, beyond those that fill the servers. Near a full load none is long enough.

@@ -15,7 +15,7 @@ from planner.simulating.simulation import PoolSimulation, Simulation
 from planner.sla import Target
 from planner.units import count_of, format_duration, format_number, format_percent, format_share
 from planner.views.wording import describe_achieved, describe_settings, describe_source, describe_weights
-from queueing._arrays import Bools
+from queueing.arrays import Bools
 
 MOST_LISTED = 20
 _RANGE = f"{format_share(CONFIDENCE)} range"

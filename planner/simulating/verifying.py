@@ -24,7 +24,7 @@ from planner.simulating.simulation import PoolSimulation
 from planner.simulating.stage import Counts, Stage
 from planner.simulating.verified import VerifiedPlan
 from queueing import AccuracyError
-from queueing._arrays import Bools, Floats
+from queueing.arrays import Bools, Floats
 
 # The first confirmation has the random numbers that `simulate` has, so that it can be repeated.
 _SEARCH_STREAM, _CONFIRMING_STREAMS = 1, (0, 2, 3)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from planner.plans import Plan, PoolPlan
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 
 
 def plan_frame(plan: Plan) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 from scipy.special import binom, factorial
 
 from queueing import mg1
-from queueing._arrays import AccuracyError
+from queueing.arrays import AccuracyError
 from queueing.service import Deterministic, Exponential, Gamma, Moments
 
 EXAMPLES = {

@@ -8,7 +8,7 @@ from scipy.integrate import quad, simpson
 from scipy.linalg import expm
 
 from queueing import mmc
-from queueing._arrays import AccuracyError
+from queueing.arrays import AccuracyError
 
 POOLS = [(0.7, 1, 1), (1 / 60, 180, 4), (1.6, 180, 300)]
 LAWS = [

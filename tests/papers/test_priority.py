@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import simpson
 
 from queueing import mmc, priority
-from queueing._arrays import AccuracyError
+from queueing.arrays import AccuracyError
 
 POOLS = [
     ([0.2, 0.6, 1.2], 1 / 3, 1),

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from queueing import Queue
-from queueing._system import System as Rows
 from queueing.disciplines import REGISTRY
 from queueing.simulation import System, steady
+from queueing.system import System as Rows
 from queueing.unequal import clock, outside_tested_range
 from simulation.estimates import BATCHES, interval
 

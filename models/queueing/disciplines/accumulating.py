@@ -7,9 +7,9 @@ and Ziedins. The mean waits solve Kleinrock's linear equations. Accurate to abou
 
 import numpy as np
 
-from queueing._arrays import Complexes, Floats
 from queueing._inversion import EULER, busy_period_excess, second_moment
 from queueing._rows import Curve, Rows
+from queueing.arrays import Complexes, Floats
 from queueing.disciplines.base import Discipline, Weighting
 
 

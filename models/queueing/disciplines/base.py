@@ -4,8 +4,8 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from queueing._arrays import Floats
 from queueing._rows import Curve, Rows
+from queueing.arrays import Floats
 
 # What a weight means: nothing, only its order, only its ratio to the others, or a length of time.
 Weighting = Literal["none", "rank", "ratio", "seconds"]

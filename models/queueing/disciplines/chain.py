@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from queueing._arrays import AccuracyError, Floats
 from queueing._rows import Curve, Rows
+from queueing.arrays import AccuracyError, Floats
 from queueing.disciplines.base import Law
 
 

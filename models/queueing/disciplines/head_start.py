@@ -5,8 +5,8 @@ So class j's arrivals go ahead of a tagged class-k customer until h_j − h_k af
 
 import numpy as np
 
-from queueing._arrays import Floats
 from queueing._rows import Rows
+from queueing.arrays import Floats
 from queueing.disciplines.base import Discipline, Law, Weighting
 from queueing.disciplines.chain import Chain
 

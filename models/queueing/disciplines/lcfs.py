@@ -5,9 +5,9 @@ That holds under overload too, where only 1/ρ of the busy periods end.
 
 import numpy as np
 
-from queueing._arrays import Complexes, Floats
 from queueing._inversion import EULER, busy_period_excess
 from queueing._rows import Curve, Rows
+from queueing.arrays import Complexes, Floats
 from queueing.disciplines.base import Discipline, Weighting
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from queueing._arrays import Floats
 from queueing._rows import Curve, Rows
+from queueing.arrays import Floats
 from queueing.disciplines.base import Discipline, Weighting
 from queueing.disciplines.relative import Relative
 

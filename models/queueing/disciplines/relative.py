@@ -13,9 +13,9 @@ two orders of accuracy, and the meshes are refined until those agree.
 
 import numpy as np
 
-from queueing._arrays import AccuracyError, Complexes, Floats
 from queueing._inversion import Euler, as_curve, second_moment, with_early_density
 from queueing._rows import Curve, Rows
+from queueing.arrays import AccuracyError, Complexes, Floats
 from queueing.disciplines.base import Discipline, Law, Weighting
 
 _FINE, _COARSE = Euler(11), Euler(7)

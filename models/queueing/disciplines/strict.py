@@ -7,9 +7,9 @@ it holds under overload for any line with σ < 1. The moments are their equation
 
 import numpy as np
 
-from queueing._arrays import Complexes, Floats
 from queueing._inversion import EULER, busy_period_excess
 from queueing._rows import Curve, Rows
+from queueing.arrays import Complexes, Floats
 from queueing.disciplines.base import Discipline, Law, Weighting
 from queueing.disciplines.chain import Chain
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from queueing._arrays import Floats
 from queueing._compiled import compiled
+from queueing.arrays import Floats
 
 _NEGLIGIBLE = 1e-14
 _SETTLED = 1e-12

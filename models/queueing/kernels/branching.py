@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
-from queueing._arrays import Complexes, Floats
 from queueing._compiled import compiled
+from queueing.arrays import Complexes, Floats
 
 _OUTER_LANES = 24
 _INNER_LANES = 64

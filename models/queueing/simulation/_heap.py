@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 from queueing.simulation._inlined import inlined
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from queueing._arrays import Floats, Ints
 from queueing._compiled import compiled
+from queueing.arrays import Floats, Ints
 from queueing.simulation import _heap
 from queueing.simulation._codes import (
     ARRIVAL,

@@ -7,8 +7,8 @@ a choice is the same as choosing among those still there, under every rule.
 
 import numpy as np
 
-from queueing._arrays import Floats, Ints
 from queueing._compiled import compiled
+from queueing.arrays import Floats, Ints
 from queueing.simulation._codes import (
     ABANDONED,
     ABANDONED_WAIT,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator, SeedSequence
 
-from queueing._arrays import Floats
+from queueing.arrays import Floats
 from queueing.simulation import _codes
 from queueing.simulation._draws import first_gap
 from queueing.simulation._kernel import advance

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing._arrays import Floats, non_negative, positive, require
+from queueing.arrays import Floats, non_negative, positive, require
 from queueing.simulation._replication import Replication, Seed
 from queueing.simulation.system import System, spread
 from queueing.simulation.tally import Tally

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing._arrays import Bools, Floats, non_negative, positive, require, whole
+from queueing.arrays import Bools, Floats, non_negative, positive, require, whole
 from queueing.simulation import _codes
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from queueing._arrays import Floats, Ints
+from queueing.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from queueing._arrays import AccuracyError, Floats, Ints
+from queueing.arrays import AccuracyError, Floats, Ints
 
 # Given some rows and a time for each: the share, and the rate at which it falls.
 Falling = Callable[[Ints, Floats], tuple[Floats, Floats]]

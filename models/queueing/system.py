@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from queueing._arrays import Bools, Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 from queueing.disciplines.base import Discipline
 from queueing.erlang import erlang_a, erlang_b
 

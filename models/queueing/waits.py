@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from queueing import unequal
-from queueing._arrays import Floats, Ints
-from queueing._percentile import time_to_fall
 from queueing._rows import Rows
-from queueing._system import System
+from queueing.arrays import Floats, Ints
 from queueing.disciplines.base import Law
 from queueing.erlang import erlang_a, erlang_c_from
+from queueing.percentile import time_to_fall
+from queueing.system import System
 from queueing.unequal import StandIn
 
 # Who has missed a threshold: those still waiting at it; those not answered by it; or those not answered

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from queueing._arrays import Floats, Ints
-from queueing._percentile import time_to_fall
-from queueing._system import System
-from queueing._waits import Miss, Waits
+from queueing.arrays import Floats, Ints
+from queueing.percentile import time_to_fall
+from queueing.system import System
+from queueing.waits import Miss, Waits
 
 
 def lower_anchor(upper: Floats, load: Floats, patient: bool) -> Floats:
