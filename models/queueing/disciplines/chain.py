@@ -36,7 +36,9 @@ class Chain(Law):
         from queueing.kernels.birth_death import follow_rows
 
         loads, until = self._overtaking(rows)
-        figures = follow_rows(*(np.array(a, order="C") for a in (loads, until, rows.impatience, time)))
+        figures = follow_rows(
+            *(np.array(a, order="C") for a in (loads, until, rows.impatience, rows.impatience, time))
+        )
         if np.isnan(figures).any():
             raise AccuracyError(
                 "the queue is too long to follow exactly: the patience or the head starts are extremely "

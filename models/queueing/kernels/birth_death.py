@@ -3,6 +3,7 @@
 `law[1 + n]` is the chance that n are ahead, for n below `size`. `law[0]` is a zero that pads the loop.
 Without patience the law starts geometric, and beyond the reach of the boundary at 0 it stays so. Then
 `law[-1]`, the chance of n = `size`, stands for that whole tail, and a load near 1 costs no more states.
+Those ahead give up at the rate `impatience`, and the tagged customer at the rate `own`.
 """
 
 import math
@@ -11,13 +12,18 @@ import numpy as np
 
 from queueing._compiled import compiled
 from queueing.arrays import Floats
+from queueing.kernels.draining import drain, drain_impatient, remaining, tail_mass
 
 _NEGLIGIBLE = 1e-14
 _SETTLED = 1e-12
 _MOST_STATES = 3_000_000
-_MOST_WORK = 2e10
+# Updates of a state, at about a nanosecond each. Long patience under overload is costly in every row at once,
+# so there rows share a store of work, which each adds to, and a hopeless batch is refused in seconds.
+_MOST_WORK, _SHARED_WORK, _WORK_ADDED = 2e10, 4e9, 1e8
 # Expected jumps in one pass; e to minus this must not underflow.
 _JUMPS = 400.0
+# No pass moves further than this many states.
+_REACH = 600
 
 
 @compiled
@@ -52,24 +58,28 @@ def _stationary(load: float, impatience: float, size: int) -> Floats:
 
 
 @compiled
-def _beyond(law: Floats, load: float) -> float:
-    return law[-1] / (1 - load) if law[-1] > 0 else 0.0
-
-
-@compiled
 def _mass(law: Floats, load: float) -> float:
-    return law[1:-1].sum() + _beyond(law, load)
+    return law[1:-1].sum() + tail_mass(law, load)
 
 
 @compiled
-def _jump(law: Floats, load: float, births: float, impatience: float, arrived: bool, jumps: float) -> float:
-    """Move `law` on by a Poisson number of jumps with mean `jumps`. Returns the share answered."""
+def _jump(
+    law: Floats,
+    low: int,
+    load: float,
+    births: float,
+    impatience: float,
+    arrived: bool,
+    rate: float,
+    jumps: float,
+) -> float:
+    """Move `law`, which starts at state `low`, on by a Poisson number of jumps with mean `jumps`. The part of
+    `rate` beyond the top state's is the tagged customer's own. Returns the share answered."""
     size = len(law) - 2
-    rate = births + 1 + size * impatience
     up, stay, down = births / rate, np.empty(size), np.empty(size)
     for n in range(size):
-        stay[n] = (size - n - arrived) * impatience / rate
-        down[n] = (1 + (n + 1) * impatience) / rate
+        stay[n] = (size - 1 - n) * impatience / rate
+        down[n] = (1 + (low + n + 1) * impatience) / rate
     stay[0] += 0.0 if arrived else 1 / rate
     tail_factor = (births / load + load) / rate if law[-1] > 0 else 0.0
     now, then = law.copy(), np.zeros(size + 2)
@@ -94,7 +104,7 @@ def _jump(law: Floats, load: float, births: float, impatience: float, arrived: b
 @compiled
 def _trimmed(law: Floats, load: float) -> Floats:
     """`law` without its negligible top states. Births only ever fall, so those cannot fill again."""
-    size, lost = len(law) - 2, _beyond(law, load)
+    size, lost = len(law) - 2, tail_mass(law, load)
     while size > 1 and lost + law[size] < _NEGLIGIBLE:
         lost += law[size]
         size -= 1
@@ -104,20 +114,37 @@ def _trimmed(law: Floats, load: float) -> Floats:
 
 
 @compiled
+def _out_of_reach(law: Floats) -> int:
+    """How many of the lowest states are empty, and will be after a pass. Under overload that is most."""
+    low = 0
+    while low < len(law) - 2 and law[1 + low] < 1e-22:
+        low += 1
+    return max(low - _REACH, 0)
+
+
+@compiled
 def _run(
-    law: Floats, load: float, births: float, impatience: float, arrived: bool, duration: float
+    law: Floats,
+    load: float,
+    births: float,
+    impatience: float,
+    own: float,
+    arrived: bool,
+    duration: float,
+    work: Floats,
 ) -> tuple[Floats, float]:
-    """The law after a phase, or once it stops changing, and the share answered (NaN if it costs too much)."""
-    answered, work = 0.0, 0.0
+    """The law after a phase, or once it stops changing, and the share answered (NaN if `work` runs out)."""
+    answered = 0.0
     while duration > 0:
-        size = len(law) - 2
-        rate = births + 1 + size * impatience
+        size, low = len(law) - 2, _out_of_reach(law)
+        rate = births + 1 + (size - 1) * impatience + (own if arrived else 0.0)
         passed = min(duration, _JUMPS / rate)
-        answered += _jump(law, load, births, impatience, arrived, rate * passed)
-        law, duration, work = _trimmed(law, load), duration - passed, work + 1.5 * _JUMPS * size
+        answered += _jump(law[low:], low, load, births, impatience, arrived, rate, rate * passed)
+        law, duration = _trimmed(law, load), duration - passed
+        work[0] -= 1.5 * _JUMPS * (size - low) + 10 * low
         if duration > 0 and _has_settled(law, load, births, impatience, arrived):
             break
-        if work > _MOST_WORK:
+        if work[0] < 0:
             return law, np.nan
     return law, answered
 
@@ -127,69 +154,29 @@ def _has_settled(law: Floats, load: float, births: float, impatience: float, arr
     if arrived:
         return _mass(law, load) < _SETTLED
     limit = _stationary(births, impatience, len(law) - 2)
-    distance = abs(_beyond(law, load) - _beyond(limit, births))
+    distance = abs(tail_mass(law, load) - tail_mass(limit, births))
     for n in range(1, len(law) - 1):
         distance += abs(law[n] - limit[n])
     return distance < 100 * _SETTLED
 
 
 @compiled
-def _drain(law: Floats, load: float, duration: float) -> tuple[float, float]:
-    """The share waiting and the density after `duration` with no births and no patience."""
-    size = len(law) - 2
-    # The law is a geometric one, whose answer is known, plus a difference that ends at `size`.
-    geometric = law[-1] / load**size / (1 - load) if law[-1] > 0 else 0.0
-    waiting = geometric * math.exp((load - 1) * duration)
-    density, difference = (1 - load) * waiting, 0.0
-    for n in range(size - 1, -1, -1):
-        extra = law[1 + n] - geometric * (1 - load) * load**n
-        difference += extra
-        completions = math.exp(n * math.log(duration) - duration - math.lgamma(n + 1))
-        waiting += completions * difference
-        density += completions * extra
-    return waiting, density
+def _clear_of_zero(level: float, births: float, impatience: float) -> float:
+    """How long the stationary law of the load `level` stays all but sure that somebody is ahead.
+
+    Until then n + 1/θ is an M/M/∞ queue in a Poisson law. So the law stays the stationary one of a load,
+    which nears `births` at the rate θ, and nothing need be stepped.
+    """
+    edge = 1 + 9 * math.sqrt(impatience) + 40 * impatience
+    if impatience == 0 or level <= edge:
+        return 0.0
+    return math.log((level - births) / (edge - births)) / impatience if births < edge else np.inf
 
 
 @compiled
-def _occupation(reward: Floats, births: float, impatience: float) -> Floats:
-    """The reward gathered from each state until the wait ends, by tridiagonal elimination."""
-    size = len(reward)
-    gathered, carried = np.zeros(size + 1), np.zeros(size + 1)
-    for n in range(size - 1, -1, -1):
-        deaths, lost = 1 + n * impatience, (1 - carried[n + 1]) if n < size - 1 else 0.0
-        leaving = deaths + impatience + births * lost
-        carried[n], gathered[n] = deaths / leaving, (reward[n] + births * gathered[n + 1]) / leaving
-    for n in range(1, size):
-        gathered[n] += carried[n] * gathered[n - 1]
-    return gathered[:size]
-
-
-@compiled
-def _remaining(law: Floats, load: float, births: float, impatience: float, now: float) -> tuple[float, float]:
-    """∫S(u)du and ∫2u·S(u)du from `now` on, for the share waiting S, if this phase never ended."""
-    size = len(law) - 2
-    first = second = 0.0
-    if impatience > 0:
-        means = _occupation(np.ones(size), births, impatience)
-        halves = _occupation(means, births, impatience)
-        for n in range(size):
-            first += law[1 + n] * means[n]
-            second += 2 * law[1 + n] * halves[n]
-    else:
-        # The wait is n + 1 busy periods.
-        beyond, extra = _beyond(law, load), load / (1 - load)
-        periods = beyond * (size + 1 + extra)
-        squares = beyond * ((size + 1 + extra) ** 2 + extra / (1 - load))
-        for n in range(size):
-            periods += law[1 + n] * (n + 1)
-            squares += law[1 + n] * (n + 1) ** 2
-        first = periods / (1 - births)
-        second = periods * (1 + births) / (1 - births) ** 3 + squares / (1 - births) ** 2
-    return first, second + 2 * now * first
-
-
-@compiled
-def _follow(loads: Floats, until: Floats, impatience: float, time: float, figures: Floats) -> None:
+def _follow(
+    loads: Floats, until: Floats, impatience: float, own: float, time: float, figures: Floats, work: Floats
+) -> None:
     load, now, last = loads.sum(), 0.0, 0.0
     for j in range(len(loads)):
         if loads[j] > 0:
@@ -198,7 +185,7 @@ def _follow(loads: Floats, until: Floats, impatience: float, time: float, figure
     if size >= _MOST_STATES:
         figures[:] = np.nan
         return
-    law = _stationary(load, impatience, size)
+    law, level = _stationary(load, impatience, size), load
     while now < time:
         births, end = 0.0, 0.0 if now < 0 else time
         for j in range(len(loads)):
@@ -206,20 +193,30 @@ def _follow(loads: Floats, until: Floats, impatience: float, time: float, figure
                 births, end = births + loads[j], min(end, until[j])
         for_moments = now >= 0 and math.isinf(time)
         if for_moments:
-            first, second = _remaining(law, load, births, impatience, now)
+            first, second = remaining(law, load, births, impatience, own, now)
             figures[3] += first
             figures[4] += second
             if math.isinf(end):
                 return
         elif now >= 0 and births == 0 and impatience == 0:
-            figures[0], figures[1] = _drain(law, load, end - now)
+            figures[0], figures[1] = drain(law, load, end - now)
             return
-        law, answered = _run(law, load, births, impatience, now >= 0, end - now)
+        elif now >= 0 and births == 0:
+            figures[0], figures[1], answered = drain_impatient(law, impatience, own, end - now)
+            figures[2] += answered
+            return
+        skipped = min(_clear_of_zero(level, births, impatience), end - now)
+        if skipped > 0:
+            level = births + (level - births) * math.exp(-impatience * skipped)
+            law = _stationary(level, impatience, size) * math.exp(-own * max(now + skipped, 0))
+        if skipped < end - now:
+            level = 0.0
+        law, answered = _run(law, load, births, impatience, own, now >= 0, end - now - skipped, work)
         figures[2] += answered
         if math.isnan(answered) or _mass(law, load) < _SETTLED:
             return
         if for_moments:
-            first, second = _remaining(law, load, births, impatience, end)
+            first, second = remaining(law, load, births, impatience, own, end)
             figures[3] -= first
             figures[4] -= second
         now = end
@@ -227,10 +224,14 @@ def _follow(loads: Floats, until: Floats, impatience: float, time: float, figure
 
 
 @compiled
-def follow_rows(loads: Floats, until: Floats, impatience: Floats, time: Floats) -> Floats:
+def follow_rows(loads: Floats, until: Floats, impatience: Floats, own: Floats, time: Floats) -> Floats:
     """For each row: waiting, density and answered at `time`; or, at an infinite time, two moments."""
     figures = np.zeros((len(loads), 5))
+    work = np.array([_SHARED_WORK])
     for row in range(len(loads)):
+        work[0] = min(work[0] + _WORK_ADDED, _SHARED_WORK) if impatience[row] > 0 else _MOST_WORK
         # The density just after arrival needs the phases before it to have run.
-        _follow(loads[row], until[row], impatience[row], max(time[row], 1e-300), figures[row])
+        _follow(loads[row], until[row], impatience[row], own[row], max(time[row], 1e-300), figures[row], work)
+        if math.isnan(figures[row, 2]):
+            break
     return figures
