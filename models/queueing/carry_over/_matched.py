@@ -1,0 +1,69 @@
+"""Matched loads: carried-over waits where no exact chain is known. An approximation, with nothing fitted.
+
+The number in the system is followed exactly at each interval's mean handle time. Its time averages are P,
+the chance that all servers are busy, and Q, the mean queue while they are. The load is then moved to that
+whose steady queue is Q (ρ = Q/(1 + Q) without patience), and the classes take the difference in proportion
+to their shares of the steady queue. A figure is the steady one at those loads, times P over the steady
+chance of a wait. It ignores servers who join during a wait.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import hyp1f1
+
+from queueing.arrays import Floats, Ints
+from queueing.erlang import erlang_a, erlang_c
+from queueing.system import System
+from queueing.waits import Waits
+
+_PASSES = 3
+_LEAST_PART = 1e-3  # Of a class's own load, so that no class vanishes.
+
+
+class Matched:
+    """`system` has servers in every row. `impatience` is the rate of giving up among all who wait."""
+
+    def __init__(self, system: System, impatience: Floats, all_busy: Floats, queue: Floats) -> None:
+        servers, handle_time = system.servers, system.mean_handle_time
+        queue = np.maximum(queue / np.maximum(all_busy, 1e-12), 1e-6)
+        if system.patience is None:
+            load = servers * queue / (1 + queue)
+            delay = erlang_c(servers, load)
+        else:
+            load = servers * _load_with_queue(queue, servers / (handle_time * impatience))
+            delay = erlang_a(servers, load, 1 / (handle_time * impatience))
+        self.factor = all_busy / np.maximum(delay, 1e-300)
+        own = system.arrival_rates * system.handle_times
+        difference, loads = (load - system.load)[:, None], own
+        for attempt in range(_PASSES + 1):
+            loads = loads * (load / loads.sum(axis=1))[:, None]
+            self.system = replace(system, arrival_rates=loads / system.handle_times)
+            if attempt < _PASSES:
+                loads = np.maximum(own + difference * queue_shares(self.system), own * _LEAST_PART)
+
+    def waits(self, classes: Ints, rough: bool = False) -> tuple[Waits, Floats]:
+        """The steady waits of these classes, row by row, and what each is multiplied by."""
+        return _waits(self.system, classes, rough), np.repeat(self.factor, len(classes))
+
+
+def queue_shares(system: System) -> Floats:
+    """Each class's share of the steady queue."""
+    classes = np.arange(system.arrival_rates.shape[1])
+    waiting = system.shares * (_waits(system, classes).mean.reshape(len(system), -1) + 1e-300)
+    return waiting / waiting.sum(axis=1, keepdims=True)
+
+
+def _waits(system: System, classes: Ints, rough: bool = False) -> Waits:
+    rows = np.repeat(np.arange(len(system)), len(classes))
+    return Waits(system.take(rows), np.tile(classes, len(system)), rough)
+
+
+def _load_with_queue(queue: Floats, capacity: Floats) -> Floats:
+    """The load per server whose Erlang A queue has this mean while all are busy. `capacity` is cμ/θ."""
+    low, high = queue / (1 + queue), 1 + queue / capacity
+    for _ in range(30):
+        load = (low + high) / 2
+        short = capacity * (load - 1 + 1 / hyp1f1(1, capacity + 1, capacity * load)) < queue
+        low, high = np.where(short, load, low), np.where(short, high, load)
+    return (low + high) / 2
