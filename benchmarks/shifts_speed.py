@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pulp
 
-from planner.scheduling import ShiftRules, shifts
+from planner.studies.shifts import ShiftRules, shifts
 
 SLOTS = 48
 WEEK = 7 * SLOTS

@@ -8,57 +8,57 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from planner.calculator import QueueResult as QueueResult
-    from planner.calculator import queue as queue
-    from planner.checking import Check as Check
-    from planner.checking import check as check
-    from planner.comparing import Comparison as Comparison
-    from planner.comparing import compare as compare
-    from planner.demand import Demand as Demand
-    from planner.errors import InputError as InputError
-    from planner.execution import Execution as Execution
+    from planner.core.demand import Demand as Demand
+    from planner.core.errors import InputError as InputError
+    from planner.core.settings import Settings as Settings
     from planner.jobs.example import init as init
     from planner.jobs.running import RunResult as RunResult
     from planner.jobs.running import run as run
-    from planner.output.files import write as write
-    from planner.planning import evaluate as evaluate
-    from planner.planning import plan as plan
-    from planner.planning import weights as weights
-    from planner.plans import Plan as Plan
+    from planner.parallel.execution import Execution as Execution
     from planner.read import ReadOptions as ReadOptions
     from planner.read import read_demand as read_demand
-    from planner.scenarios import Scenario as Scenario
-    from planner.scenarios import WhatIf as WhatIf
-    from planner.scenarios import whatif as whatif
-    from planner.scheduling import Schedule as Schedule
-    from planner.scheduling import ShiftRules as ShiftRules
-    from planner.scheduling import shifts as shifts
-    from planner.settings import Settings as Settings
-    from planner.simulating import Simulation as Simulation
-    from planner.simulating import SimulationOptions as SimulationOptions
-    from planner.simulating import VerifiedPlan as VerifiedPlan
-    from planner.simulating import simulate as simulate
-    from planner.simulating import verify as verify
+    from planner.studies.check import Check as Check
+    from planner.studies.check import check as check
+    from planner.studies.compare import Comparison as Comparison
+    from planner.studies.compare import compare as compare
+    from planner.studies.plan.result import Plan as Plan
+    from planner.studies.plan.study import evaluate as evaluate
+    from planner.studies.plan.study import plan as plan
+    from planner.studies.plan.study import weights as weights
+    from planner.studies.queue.study import QueueResult as QueueResult
+    from planner.studies.queue.study import queue as queue
+    from planner.studies.shifts import Schedule as Schedule
+    from planner.studies.shifts import ShiftRules as ShiftRules
+    from planner.studies.shifts import shifts as shifts
+    from planner.studies.simulate import Simulation as Simulation
+    from planner.studies.simulate import SimulationOptions as SimulationOptions
+    from planner.studies.simulate import VerifiedPlan as VerifiedPlan
+    from planner.studies.simulate import simulate as simulate
+    from planner.studies.simulate import verify as verify
+    from planner.studies.whatif import Scenario as Scenario
+    from planner.studies.whatif import WhatIf as WhatIf
+    from planner.studies.whatif import whatif as whatif
+    from planner.writers.files import write as write
 
 __version__ = "0.1.0"
 
 _EXPORTS = {
-    "calculator": ("QueueResult", "queue"),
-    "checking": ("Check", "check"),
-    "comparing": ("Comparison", "compare"),
-    "demand": ("Demand",),
-    "errors": ("InputError",),
-    "execution": ("Execution",),
+    "studies.queue.study": ("QueueResult", "queue"),
+    "studies.check": ("Check", "check"),
+    "studies.compare": ("Comparison", "compare"),
+    "core.demand": ("Demand",),
+    "core.errors": ("InputError",),
+    "parallel.execution": ("Execution",),
     "jobs.example": ("init",),
     "jobs.running": ("RunResult", "run"),
-    "output.files": ("write",),
-    "planning": ("evaluate", "plan", "weights"),
-    "plans": ("Plan",),
+    "writers.files": ("write",),
+    "studies.plan.study": ("evaluate", "plan", "weights"),
+    "studies.plan.result": ("Plan",),
     "read": ("ReadOptions", "read_demand"),
-    "scenarios": ("Scenario", "WhatIf", "whatif"),
-    "scheduling": ("Schedule", "ShiftRules", "shifts"),
-    "settings": ("Settings",),
-    "simulating": ("Simulation", "SimulationOptions", "VerifiedPlan", "simulate", "verify"),
+    "studies.whatif": ("Scenario", "WhatIf", "whatif"),
+    "studies.shifts": ("Schedule", "ShiftRules", "shifts"),
+    "core.settings": ("Settings",),
+    "studies.simulate": ("Simulation", "SimulationOptions", "VerifiedPlan", "simulate", "verify"),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 BAD_INPUT, NOT_MET = 2, 3
 Command = Callable[..., None]
@@ -50,7 +50,7 @@ def command(omit: Collection[str] = ()) -> Callable[[Command], Command]:
 
 def tell(label: str, message: str) -> None:
     """One line on standard error."""
-    from planner.output.cells import printable
+    from planner.document.formats import printable
 
     typer.echo(f"{label}: {printable(message)}", err=True)
 

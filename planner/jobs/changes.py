@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.names import name_key
-from planner.plans import Plan, PoolPlan
-from planner.result import plain_number
-from planner.staffing import numbered_repeats, wall_seconds
-from planner.units import count_of, format_number
+from planner.core.names import name_key
+from planner.core.staffing import numbered_repeats, wall_seconds
+from planner.core.units import count_of, format_number
+from planner.document.result import plain_number
+from planner.studies.plan.result import Plan, PoolPlan
 
 FORMAT = 1
 _LISTED = 10

@@ -10,10 +10,10 @@ from fnmatch import fnmatch
 from itertools import takewhile
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.jobs.job import Job
 from planner.jobs.publishing import nearest_existing, real
-from planner.output.files import WRITERS
+from planner.writers.files import WRITERS
 
 _PLACEHOLDERS = {"{date}": "%Y-%m-%d", "{time}": "%H%M%S"}
 _ONLY_SUFFIX = {"shifts.starts": ".csv", "run.manifest": ".json"}

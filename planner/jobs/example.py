@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 _FILES = ("job.toml", "demand.csv", "shifts.csv")
 # A wheel carries the samples in the package. A source tree has them in data/.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from planner.demand import Demand
+from planner.core.demand import Demand
 from planner.jobs.job import Job
 from planner.jobs.merging import merge
 from planner.jobs.record import Record, log

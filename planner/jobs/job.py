@@ -9,18 +9,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from planner.errors import InputError
-from planner.execution import Execution
+from planner.core.errors import InputError
+from planner.core.names import name_key
+from planner.core.settings import Settings
+from planner.core.targets import Target, parse_target
+from planner.core.units import parse_duration
 from planner.jobs import schema
 from planner.jobs.wording import speaking_of
-from planner.names import name_key
+from planner.parallel.execution import Execution
 from planner.read import ReadOptions
-from planner.scheduling import ShiftRules
-from planner.settings import Settings
-from planner.simulating import SimulationOptions
-from planner.simulating.verifying import check_verifiable
-from planner.sla import Target, parse_target
-from planner.units import parse_duration
+from planner.studies.shifts import ShiftRules
+from planner.studies.simulate import SimulationOptions
+from planner.studies.simulate.verifying import check_verifiable
 
 STEPS = ("plan", "verify", "whatif", "shifts")
 Table = dict[str, Any]

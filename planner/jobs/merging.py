@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from planner.demand import Demand, PoolDemand
-from planner.errors import InputError
-from planner.names import list_names, name_key
+from planner.core.demand import Demand, PoolDemand
+from planner.core.errors import InputError
+from planner.core.names import list_names, name_key
+from planner.core.timeline import Timeline
+from planner.core.units import format_duration
 from planner.read import ReadOptions, read_demand
-from planner.timeline import Timeline
-from planner.units import format_duration
 
 # A pool as one file gives it, with that file's name.
 Part = tuple[str, PoolDemand]

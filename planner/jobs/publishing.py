@@ -18,8 +18,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from planner.errors import InputError
-from planner.output.files import cannot_write
+from planner.core.errors import InputError
+from planner.writers.files import cannot_write
 
 Writer = Callable[[Path], object]
 _JOURNAL = "journal.json"

@@ -11,20 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from planner import __version__
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.document.result import Result
 from planner.jobs.changes import changes_since, describe_changes, load_last_run, save_last_run
 from planner.jobs.destinations import Destinations, destinations_of
 from planner.jobs.job import Job, load_job
 from planner.jobs.publishing import Publication, Writer, locked, settle
 from planner.jobs.record import Record, log, stamp
 from planner.jobs.steps import Results, perform, prepare
-from planner.output.files import writer_for
-from planner.output.text import write_frame
-from planner.plans import Plan
-from planner.result import Result
-from planner.scenarios import WhatIf
-from planner.scheduling import Schedule
-from planner.simulating import VerifiedPlan
+from planner.studies.plan.result import Plan
+from planner.studies.shifts import Schedule
+from planner.studies.simulate import VerifiedPlan
+from planner.studies.whatif import WhatIf
+from planner.writers.files import writer_for
+from planner.writers.text import write_frame
 
 _LAST_RUN = "last-run.npz"
 

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, create_model
 
-from planner.errors import InputError
-from planner.execution import Execution
+from planner.core.errors import InputError
+from planner.core.settings import Settings
+from planner.parallel.execution import Execution
 from planner.read import ReadOptions
-from planner.scheduling import ShiftRules
-from planner.settings import Settings
-from planner.simulating import SimulationOptions
+from planner.studies.shifts import ShiftRules
+from planner.studies.simulate import SimulationOptions
 
 FORMAT = 1
 Kinds = frozenset[type]

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.units import count_of, format_duration
 from planner.jobs.job import Job
 from planner.jobs.publishing import real, sha256_of
-from planner.units import count_of, format_duration
 
 _DAY = 86400
 

@@ -4,25 +4,25 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from planner.demand import Demand
-from planner.errors import InputError
-from planner.inputs import check_names, check_pool
+from planner.core.demand import Demand
+from planner.core.errors import InputError
+from planner.core.names import name_key
+from planner.document.result import Result
 from planner.jobs.forecasts import read_forecasts, renamed
 from planner.jobs.job import Job, ShiftsStep, WhatIfStep
 from planner.jobs.record import Record, log
 from planner.jobs.sources import unchanged
 from planner.jobs.wording import in_job_terms, speaking_of
-from planner.names import name_key
-from planner.planning import plan
-from planner.plans import Plan
-from planner.result import Result
-from planner.scenarios import Scenario, WhatIf, whatif
-from planner.scenarios.files import read_scenarios
-from planner.scenarios.gathering import gather
-from planner.scheduling import Schedule, shifts
-from planner.scheduling.table import read_shifts
-from planner.simulating import verify
-from planner.simulating.options import check_classes
+from planner.read.shifts import read_shifts
+from planner.studies.inputs import check_names, check_pool
+from planner.studies.plan.result import Plan
+from planner.studies.plan.study import plan
+from planner.studies.shifts import Schedule, shifts
+from planner.studies.simulate import verify
+from planner.studies.simulate.options import check_classes
+from planner.studies.whatif import Scenario, WhatIf, whatif
+from planner.studies.whatif.files import read_scenarios
+from planner.studies.whatif.gathering import gather
 
 Made = TypeVar("Made", bound=Result)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.jobs.schema import SETTINGS, TABLES
 
 _OPTION = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")

@@ -8,8 +8,8 @@ import numpy as np
 
 from planner.read.cells import Column, is_number
 from planner.read.clock import kind_of
+from planner.read.findings import Ints, Log, Mask, Rows, quote
 from planner.read.header import Header
-from planner.read.log import Ints, Log, Mask, Rows, quote
 from planner.read.numbers import distinct_numbers
 from planner.read.totals import mentions_total
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from planner.read.log import Ints, Mask
+from planner.read.findings import Ints, Mask
 
 # The header is looked for, and the layout decided, within this many rows.
 HEAD_ROWS = 300

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from planner.read.log import Ints, Log, Mask
+from planner.read.findings import Ints, Log, Mask
 
 HOUR = 3600
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from planner.read.clock import kind_of, parse_clock
+from planner.read.findings import Log, listed
 from planner.read.header import Header
 from planner.read.labels import Label, label_of
-from planner.read.log import Log, listed
 
 TIME_FIELDS = ("interval", "date", "time", "weekday", "end", "length")
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.read import words
 from planner.read.cells import fold
-from planner.read.log import Ints, Rows, quote
+from planner.read.findings import Ints, Rows, quote
 
 NO_DAY = np.iinfo(np.int64).min
 EPOCH = dt.date(1970, 1, 1)

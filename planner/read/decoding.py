@@ -4,7 +4,7 @@ import codecs
 import contextlib
 import re
 
-from planner.read.log import Log, quote
+from planner.read.findings import Log, quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

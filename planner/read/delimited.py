@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import limits
 from planner.read.cells import HEAD_ROWS, Column, Sheet, cell_text
-from planner.read.log import Ints, Log
+from planner.read.findings import Ints, Log
 
 _SEPARATORS = "\t;,|"
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)

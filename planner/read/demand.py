@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from planner.demand import Demand, PoolDemand
+from planner.core.demand import Demand, PoolDemand
 from planner.read.columns import field_of
+from planner.read.findings import Log, listed, quote
 from planner.read.header import choose_table
 from planner.read.labels import is_hourly_rate, label_of
 from planner.read.layout import Layout, demand_layout
-from planner.read.log import Log, listed, quote
 from planner.read.options import ReadOptions, Source
 from planner.read.pools import build_pools
 from planner.read.records import Records, read_records

@@ -5,15 +5,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.units import format_duration, parse_duration
 from planner.read.cells import Column
 from planner.read.clock import DAY, split_stamp
 from planner.read.dates import Day, parse_day
+from planner.read.findings import Floats, Rows, quote
 from planner.read.labels import unit_in
-from planner.read.log import Floats, Rows, quote
 from planner.read.numbers import distinct_numbers
 from planner.read.options import AHT_UNITS, ReadOptions
-from planner.units import format_duration, parse_duration
 
 # What reports show for the average of no contacts.
 _NO_VALUE = {"", "-", "–", "—", "--", "n/a", "na", "nan", "null", "none", "#n/a", "#div/0!", "#nv", "#n/d"}

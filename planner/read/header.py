@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol, TypeVar
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read.cells import Sheet, is_number, squash
 from planner.read.clock import kind_of
+from planner.read.findings import Log, listed, quote
 from planner.read.labels import unit_in
-from planner.read.log import Log, listed, quote
 from planner.read.options import ReadOptions
 from planner.read.workbook import is_called
 

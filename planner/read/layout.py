@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from planner.read import words
 from planner.read.cells import squash
 from planner.read.columns import TIME_FIELDS, best_column, free_labels, time_columns
+from planner.read.findings import Log, quote
 from planner.read.header import Header
 from planner.read.labels import HANDLE_TIME_FIELDS, Label, label_of, paired_labels
-from planner.read.log import Log, quote
 from planner.read.options import ReadOptions
 from planner.read.shapes import Series, find_shape
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.demand import PoolDemand
+from planner.core.demand import PoolDemand
+from planner.core.timeline import Timeline
+from planner.core.units import format_duration
 from planner.read.clock import DAY
 from planner.read.clock_changes import HOUR, change_at
-from planner.read.log import Floats, Ints, Log, Mask, listed, quote
+from planner.read.findings import Floats, Ints, Log, Mask, listed, quote
 from planner.read.options import ReadOptions, stated_length
 from planner.read.records import Records
 from planner.read.timelines import with_length
-from planner.timeline import Timeline
-from planner.units import format_duration
 
 
 def of_one_length(records: Records, options: ReadOptions) -> tuple[Records, float | None, str]:

@@ -1,6 +1,6 @@
 """The sizes past which a table is refused at once, rather than left to exhaust the memory."""
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 MOST_BYTES = 2_000_000_000
 MOST_ROWS = 20_000_000

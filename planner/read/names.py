@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.names import name_key
+from planner.core.names import name_key
 from planner.read.cells import Column, squash, unguard
-from planner.read.log import Ints, Rows, quote
+from planner.read.findings import Ints, Rows, quote
 
 
 def read_names(column: Column, what: str, rows: Rows) -> tuple[Ints, tuple[str, ...]]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planner.read.cells import Column
-from planner.read.log import Floats, Mask, Rows, quote
+from planner.read.findings import Floats, Mask, Rows, quote
 from planner.read.options import ReadOptions
 
 _DASHES = ("-", "–", "—", "--")

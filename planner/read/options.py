@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import pandas as pd
 
-from planner.errors import InputError
-from planner.units import parse_duration
+from planner.core.errors import InputError
+from planner.core.units import parse_duration
 
 if TYPE_CHECKING:
     Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame

@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from planner.read.log import Log
+from planner.read.findings import Log
 
 _FORMAT = 1
 _FIELDS = ("interval", "servers", "scheduled")

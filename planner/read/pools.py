@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from planner.demand import PoolDemand
-from planner.errors import InputError
+from planner.core.demand import PoolDemand
+from planner.core.errors import InputError
 from planner.read import limits
+from planner.read.findings import Floats, Ints, Rows, quote
 from planner.read.lengths import of_one_length, warn_of_coarser_class, with_lengths
-from planner.read.log import Floats, Ints, Rows, quote
 from planner.read.names import rows_by_pool
 from planner.read.options import ReadOptions, stated_aht
 from planner.read.records import Records

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.names import name_key
+from planner.core.names import name_key
 from planner.read.body import Body, data_rows, load_body
 from planner.read.cells import Column
 from planner.read.columns import TIME_FIELDS
+from planner.read.findings import Floats, Ints, Log, Mask, Rows, listed, quote
 from planner.read.handle_times import read_handle_times
 from planner.read.labels import label_of
 from planner.read.layout import Layout
-from planner.read.log import Floats, Ints, Log, Mask, Rows, listed, quote
 from planner.read.names import read_names, with_pools
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, stated_aht

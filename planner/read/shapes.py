@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from planner.read.cells import squash, unguard
 from planner.read.clock import kind_of
 from planner.read.columns import best_column, undecided
+from planner.read.findings import Log, listed, quote
 from planner.read.header import Header
 from planner.read.labels import HANDLE_TIME_FIELDS, Label
-from planner.read.log import Log, listed, quote
 from planner.read.numbers import parse_number
 from planner.read.totals import is_total, mentions_total
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import limits
 from planner.read.cells import Sheet
 from planner.read.decoding import as_utf8
 from planner.read.delimited import delimited_sheets
+from planner.read.findings import Log
 from planner.read.frames import frame_sheet
-from planner.read.log import Log
 from planner.read.options import ReadOptions, Source
 from planner.read.workbook import is_workbook, workbook_sheets
 

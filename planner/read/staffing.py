@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.staffing import PoolStaffing, Staffing
+from planner.core.units import parse_share
 from planner.read.body import data_rows, load_body
 from planner.read.cells import Column, Sheet
 from planner.read.columns import TIME_FIELDS, best_column, field_of, free_labels, time_columns
+from planner.read.findings import Floats, Ints, Log, Rows, quote
 from planner.read.header import Header, choose_table
 from planner.read.layout import STAFFING_FIELDS
-from planner.read.log import Floats, Ints, Log, Rows, quote
 from planner.read.names import rows_by_pool, with_pools
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, Source, stated_length
@@ -21,8 +23,6 @@ from planner.read.sources import fetch, sheets_of, source_name
 from planner.read.starts import Starts, read_starts
 from planner.read.timelines import place, with_length
 from planner.read.workbook import is_called
-from planner.staffing import PoolStaffing, Staffing
-from planner.units import parse_share
 
 
 @dataclass(frozen=True, eq=False)

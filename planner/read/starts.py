@@ -8,16 +8,16 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.timeline import UNDATED_MONDAY
+from planner.core.units import parse_duration
 from planner.read import words
 from planner.read.cells import Column, squash
 from planner.read.clock import DAY, Clock, parse_clock, settle_ranges, split_stamps, whole_length
 from planner.read.dates import NO_DAY, Dates, Day, parse_day, settle_dates
+from planner.read.findings import Floats, Ints, Mask, Rows, quote
 from planner.read.labels import unit_in, without_brackets
-from planner.read.log import Floats, Ints, Mask, Rows, quote
 from planner.read.options import ReadOptions, stated_length
-from planner.timeline import UNDATED_MONDAY
-from planner.units import parse_duration
 
 Kind = Literal["date", "weekday", "time"]
 

@@ -11,10 +11,10 @@ import numpy as np
 from planner.read.body import Body, load_body
 from planner.read.cells import Column, squash, unguard
 from planner.read.columns import undecided
+from planner.read.findings import Log
 from planner.read.header import Header, choose_table
 from planner.read.labels import without_brackets
 from planner.read.layout import FIELDS, STAFFING_FIELDS
-from planner.read.log import Log
 from planner.read.numbers import decimal_marks, parse_number
 from planner.read.options import ReadOptions, Source
 from planner.read.sources import fetch, sheets_of, source_name

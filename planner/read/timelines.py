@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.core.timeline import Timeline
+from planner.core.units import format_duration
 from planner.read.clock import DAY
 from planner.read.clock_changes import HOUR, real_seconds
-from planner.read.log import Ints, Log, Rows
+from planner.read.findings import Ints, Log, Rows
 from planner.read.starts import Starts
-from planner.timeline import Timeline
-from planner.units import format_duration
 
 MONTH = 365.25 / 12 * DAY
 

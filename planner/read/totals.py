@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.read import words
 from planner.read.cells import fold, squash
-from planner.read.log import Floats, Ints, Log, Mask, quote
+from planner.read.findings import Floats, Ints, Log, Mask, quote
 
 _SUMMARY_WORD = re.compile(rf"\b(?:{'|'.join(sorted(words.TOTAL | words.MEAN | words.MAYBE_TOTAL))})\b")
 _GROUPS = {"queues", "classes", "skills", "pools", "sites", "calls", "grand", "daily", "day", "sub"}

@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import limits
 from planner.read.cells import HEAD_ROWS, Column, Sheet, cell_text
-from planner.read.log import Ints, Log
+from planner.read.findings import Ints, Log
 
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*(?<!/)>(?:(?!</c>).)*?<v>(#[^<]*)</v>')
 

@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from planner.calculator import QueueResult
-from planner.comparing import Comparison
-from planner.plans import Plan
+from planner.document.result import Result
 from planner.report import compare_page, plan_page, shifts_page, simulation_page, whatif_page
 from planner.report.page import Page, Section
 from planner.report.render import render
-from planner.result import Result
-from planner.scenarios import WhatIf
-from planner.scheduling import Schedule
-from planner.simulating import Simulation, VerifiedPlan
+from planner.studies.compare import Comparison
+from planner.studies.plan.result import Plan
+from planner.studies.queue.study import QueueResult
+from planner.studies.shifts import Schedule
+from planner.studies.simulate import Simulation, VerifiedPlan
+from planner.studies.whatif import WhatIf
 
 
 def write_report(result: Result, path: Path) -> None:

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.comparing.comparison import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
-from planner.comparing.tables import figures_of
+from planner.core.units import count_of, format_duration, format_number, format_percent
+from planner.document.result import Summary, Table
 from planner.report import plan_page, plotting, words
 from planner.report.page import Chart, Page, Section, Tile
 from planner.report.periods import Periods
 from planner.report.plotting import COUNT
 from planner.report.pool_sections import heading, pool_sections, pools_note, shown_pools
-from planner.result import Summary, Table
-from planner.units import count_of, format_duration, format_number, format_percent
+from planner.studies.compare.result import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
+from planner.studies.compare.tables import figures_of
 
 _NAMES = {SEPARATE: "a pool for each class", FCFS: "one shared line", GIVEN: "the routing given"}
 _MOST_CLASSES = 4

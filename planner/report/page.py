@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from planner.result import Table
+from planner.document.result import Table
 
 Mark = Literal["fill", "line", "dash", "cross", "dot", "diamond"]
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model import PoolModel
-from planner.plans import PoolPlan
+from planner.core.problem import PoolModel
+from planner.core.targets import Target
+from planner.core.units import count_of, format_duration, format_number, format_percent
+from planner.optimize.servers import fewest_servers
 from planner.report import plotting
 from planner.report.page import Chart, Key
 from planner.report.plotting import COUNT, SECONDS, SHARE, SYMBOLS, Series, Spec
 from planner.report.time_charts import MEASURES, class_colours, goal_of
 from planner.report.words import class_name
-from planner.search.servers import fewest_servers
-from planner.sla import Target
-from planner.units import count_of, format_duration, format_number, format_percent
+from planner.studies.plan.result import PoolPlan
 from queueing import AccuracyError
 from queueing.arrays import Floats, Ints
 from queueing.between import WaitsBetween

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from planner.core.timeline import Timeline
+from planner.core.units import format_duration
 from planner.report import plotting
 from planner.report.page import Chart, Key
 from planner.report.plotting import Series, Spec
 from planner.report.words import clock_words, day_words, spans_years, when
-from planner.timeline import Timeline
-from planner.units import format_duration
 from queueing.arrays import Floats
 
 _MOST_INTERVALS = 700

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.calculator import QueueResult
-from planner.plans import Plan
+from planner.core.units import count_of, format_duration, format_number, format_percent, format_share
+from planner.document.result import Summary, Table
+from planner.document.wording import describe_achieved
 from planner.report import words
 from planner.report.page import Chart, Page, Section, Tile
 from planner.report.peak_charts import Peak, peak_row
 from planner.report.pool_sections import MOST_POOLS, pool_sections, pools_chart, pools_note, shown_pools
-from planner.result import Summary, Table
-from planner.units import count_of, format_duration, format_number, format_percent, format_share
-from planner.views.wording import describe_achieved
+from planner.studies.plan.result import Plan
+from planner.studies.queue.study import QueueResult
 
 _MOST_POOLS_LISTED = 20
 SERVER = ("Server", "one person, or one machine, who handles one contact at a time")

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planner.output.cells import printable
+from planner.document.formats import printable
+from planner.document.result import json_values
 from planner.report.page import Chart, Key, Mark
-from planner.result import json_values
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Vermilion is kept for what fails.
 BLUE, ORANGE, GREEN, PURPLE, SKY, MISS = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from planner.plans import Plan, PoolPlan
+from planner.core.units import count_of, format_percent
+from planner.document.result import Table
 from planner.report import plotting, time_charts, words
 from planner.report.page import Chart, Section
 from planner.report.peak_charts import Peak, peak_row
 from planner.report.periods import Periods
-from planner.result import Table
-from planner.units import count_of, format_percent
+from planner.studies.plan.result import Plan, PoolPlan
 
 MOST_POOLS, _MOST_BARS = 3, 15
 Pool = TypeVar("Pool")

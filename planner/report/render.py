@@ -9,10 +9,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from planner import __version__
-from planner.output.cells import formatted_rows, printable
+from planner.document.formats import formatted_rows, printable
+from planner.document.result import Result, Table
 from planner.report.page import Chart, Page
 from planner.report.words import for_managers
-from planner.result import Result, Table
 
 _MOST_ROWS = 60
 _MOST_LINES = 12

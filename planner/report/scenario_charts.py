@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from planner.plans import PoolPlan
+from planner.core.units import count_of, format_number, format_percent
+from planner.document.wording import describe_achieved
 from planner.report import plotting, words
 from planner.report.page import Chart, Key
 from planner.report.periods import Periods
 from planner.report.plotting import COLOURS, COUNT, SYMBOLS, Unit
 from planner.report.time_charts import MEASURES, goal_of
-from planner.scenarios import Outcome
-from planner.scenarios.totals import TargetService, restored_totals, service_totals, target_services
-from planner.units import count_of, format_number, format_percent
-from planner.views.wording import describe_achieved
+from planner.studies.plan.result import PoolPlan
+from planner.studies.whatif import Outcome
+from planner.studies.whatif.totals import TargetService, restored_totals, service_totals, target_services
 from queueing.arrays import Floats
 
 _MOST_TARGETS = 4

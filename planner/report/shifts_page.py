@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.units import count_of, format_number, format_percent
+from planner.document.result import Summary, Table
+from planner.optimize.shifts.pool import PoolSchedule
 from planner.report import plotting, words
 from planner.report.page import Chart, Page, Section, Tile
 from planner.report.periods import Periods
 from planner.report.pool_sections import chosen_pools, heading, pools_note
-from planner.result import Summary, Table
-from planner.scheduling.pool import PoolSchedule
-from planner.scheduling.schedule import Schedule
-from planner.units import count_of, format_number, format_percent
+from planner.studies.shifts.result import Schedule
 
 _MOST_BARS, _MOST_STARTS = 12, 30
 

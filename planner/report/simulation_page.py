@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.units import count_of, format_number, format_share
+from planner.document.result import Summary
+from planner.document.wording import describe_achieved
+from planner.optimize.weights import Origin
 from planner.report import plan_page, plotting, time_charts, words
 from planner.report.page import Chart, Page, Section, Tile
 from planner.report.periods import Periods
 from planner.report.pool_sections import chosen_pools, heading, pools_note
-from planner.result import Summary
-from planner.search.weights import Origin
-from planner.simulating import Simulation, VerifiedPlan
-from planner.simulating.estimates import CONFIDENCE
-from planner.simulating.records import totals
-from planner.simulating.simulation import PoolSimulation
-from planner.units import count_of, format_number, format_share
-from planner.views.wording import describe_achieved
+from planner.studies.simulate import Simulation, VerifiedPlan
+from planner.studies.simulate.estimates import CONFIDENCE
+from planner.studies.simulate.records import totals
+from planner.studies.simulate.result import PoolSimulation
 from queueing.arrays import Floats
 
 

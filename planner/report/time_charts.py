@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from planner.demand import PoolDemand
-from planner.plans import PoolPlan
+from planner.core.demand import PoolDemand
+from planner.core.targets import Target
+from planner.core.units import count_of, format_percent
+from planner.document.wording import describe_achieved
 from planner.report import plotting
 from planner.report.page import Chart
 from planner.report.periods import Periods
 from planner.report.plotting import COLOURS, COUNT, SECONDS, SHARE, Spec
 from planner.report.words import class_name, rounded, subject
-from planner.sla import Target
-from planner.units import count_of, format_percent
-from planner.views.wording import describe_achieved
+from planner.studies.plan.result import PoolPlan
 from queueing.arrays import Bools, Floats
 
 MEASURES = {

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.units import count_of, format_number, format_percent
+from planner.document.result import Summary, Table
 from planner.report import plan_page, scenario_charts, words
 from planner.report.page import Page, Section, Tile
 from planner.report.pool_sections import heading, pool_sections, pools_note, shown_pools
 from planner.report.scenario_charts import Case
-from planner.result import Summary, Table
-from planner.scenarios import WhatIf
-from planner.units import count_of, format_number, format_percent
+from planner.studies.whatif import WhatIf
 
 _MOST_SCENARIOS, _MOST_SWEEPS = 12, 4
 

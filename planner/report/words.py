@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from planner.demand import PoolDemand
-from planner.search.weights import Origin
-from planner.settings import Settings
-from planner.timeline import Timeline
-from planner.units import format_number
-from planner.views.wording import describe_weights
+from planner.core.demand import PoolDemand
+from planner.core.settings import Settings
+from planner.core.timeline import Timeline
+from planner.core.units import format_number
+from planner.document.wording import describe_weights
+from planner.optimize.weights import Origin
 from queueing.disciplines import REGISTRY
 
 _COMMAND_LINE = re.compile(r"(?<![\w-])--[a-z]{3}|\bplanner [a-z]+|\bmin_people\b")

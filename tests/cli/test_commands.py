@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import planner
 from planner.cli.app import app
-from planner.output import files
+from planner.writers import files
 from tables import DATA, SLA_FLAGS, demand_table
 
 DAY = str(DATA / "day.csv")

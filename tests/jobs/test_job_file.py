@@ -6,7 +6,7 @@ import planner
 from jobs.folders import in_pools
 from planner.jobs import schema
 from planner.jobs.job import load_job
-from planner.scheduling import ShiftRules
+from planner.studies.shifts import ShiftRules
 from tables import DATA, SLAS
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from jobs.folders import DAY, JobFolder
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.jobs import publishing
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and links")

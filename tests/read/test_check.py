@@ -3,8 +3,8 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from planner.checking import check
 from planner.cli.app import app
+from planner.studies.check import check
 
 TABLE = "Time;Queue;Calls;AHT;Abandoned / 09:00;=1+1;6;300;1 / 09:30;=1+1;12;600;0 / 11:00;[bold];0;;0"
 

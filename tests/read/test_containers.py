@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import limits, read_demand
 
 HEADER = "interval,class,volume,aht\n"

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import ReadOptions, read_demand, read_staffing, read_table
 
 TABLES = (

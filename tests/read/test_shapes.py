@@ -1,6 +1,6 @@
 import pytest
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import read_demand
 
 WIDE = {

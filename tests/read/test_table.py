@@ -3,7 +3,7 @@ import datetime as dt
 import pandas as pd
 import pytest
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.read import ReadOptions, read_table
 
 FIELDS = {"name": ["shift"], "start": ["start time"], "length": ["hours"], "cost": [], "days": []}

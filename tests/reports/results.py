@@ -8,11 +8,11 @@ import pandas as pd
 
 import planner
 from planner import Settings
-from planner.comparing import compare
-from planner.result import Summary, Table
-from planner.scenarios import Scenario, whatif
-from planner.scheduling import shifts
-from planner.simulating import SimulationOptions, simulate, verify
+from planner.document.result import Summary, Table
+from planner.studies.compare import compare
+from planner.studies.shifts import shifts
+from planner.studies.simulate import SimulationOptions, simulate, verify
+from planner.studies.whatif import Scenario, whatif
 
 DATA = Path(__file__).parents[2] / "data"
 TAGS = "</script><b>"

@@ -9,12 +9,12 @@ import pytest
 
 import planner
 from planner import Settings
-from planner.comparing import compare
+from planner.core.timeline import Timeline
 from planner.report import page_of, peak_charts, words
 from planner.report.page import Chart
-from planner.scenarios import whatif
-from planner.simulating import simulate
-from planner.timeline import Timeline
+from planner.studies.compare import compare
+from planner.studies.simulate import simulate
+from planner.studies.whatif import whatif
 from queueing import AccuracyError
 from reports.results import DATA, FEW_RUNS, MAKERS, SETTINGS, TAGS, demand, result, two_mornings
 

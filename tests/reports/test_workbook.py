@@ -14,7 +14,7 @@ import xlsxwriter.workbook
 
 import planner
 from planner import InputError
-from planner.output.workbook import write_workbook
+from planner.writers.workbook import write_workbook
 from reports.results import MAKERS, SETTINGS, Other, demand, result, two_mornings
 
 

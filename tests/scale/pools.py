@@ -7,8 +7,8 @@ import time
 
 import pandas as pd
 
-from planner.errors import InputError
-from planner.output.text import write_csv, write_json
+from planner.core.errors import InputError
+from planner.writers.text import write_csv, write_json
 from tables import DATA
 
 

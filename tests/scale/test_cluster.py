@@ -4,7 +4,7 @@ import threading
 import pytest
 
 import planner
-from planner.execution import Execution, run_tasks
+from planner.parallel.execution import Execution, run_tasks
 from scale import pools
 from tables import SLAS
 
@@ -35,7 +35,7 @@ def test_a_cluster_that_loses_its_workers_one_by_one(cluster, monkeypatch):
     with pytest.raises(planner.InputError, match="first"):
         run_tasks(execution, "", pools.refuse_after, [(0.2, "first"), (0, "second")])
     with monkeypatch.context() as patch:
-        patch.setattr("planner.cluster.__version__", "99")
+        patch.setattr("planner.parallel.cluster.__version__", "99")
         with pytest.raises(planner.InputError, match=f"a worker has sla-planner {planner.__version__}"):
             run_tasks(execution, "", abs, [(-1,)])
     with impatient(), pytest.raises(planner.InputError, match="no workers"):

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import planner
-from planner.execution import Execution, run_tasks
+from planner.parallel.execution import Execution, run_tasks
 from scale import pools
 from tables import SLAS, demand_table
 
@@ -63,7 +63,8 @@ def test_the_error_raised_is_the_one_a_serial_run_meets_first():
 @posix
 def test_a_killed_parent_leaves_no_process_behind(tmp_path):
     script = (
-        "import pathlib, sys; from scale.pools import sign_in_and_sleep; from planner.execution import *;"
+        "import pathlib, sys; from scale.pools import sign_in_and_sleep;"
+        "from planner.parallel.execution import *;"
         "run_tasks(Execution(2), '', sign_in_and_sleep, [(pathlib.Path(sys.argv[1]),)] * 2)"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import planner
 from planner import InputError, Scenario, Settings
-from planner.scenarios.amounts import Amount
-from planner.scenarios.gathering import gather
+from planner.studies.whatif.amounts import Amount
+from planner.studies.whatif.gathering import gather
 from tables import demand_table
 
 ODD = ["Sales, EU", "tier.1", "VIP: gold", "a+b", "x=y", "volume", "</script><b>", "Größe", "2nd-line; late"]

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from planner.staffing import PoolStaffing, Staffing
-from planner.timeline import Timeline
+from planner.core.staffing import PoolStaffing, Staffing
+from planner.core.timeline import Timeline
 
 DATA = Path(__file__).parents[2] / "data"
 MONDAY = "2027-03-01"

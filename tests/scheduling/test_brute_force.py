@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from planner.errors import InputError
-from planner.scheduling import ShiftRules, shifts
+from planner.core.errors import InputError
+from planner.studies.shifts import ShiftRules, shifts
 from scheduling.cases import hourly, need_on
 
 # Two days that are open only round midnight. Times below are in half hours.

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from planner.errors import InputError
-from planner.scheduling import ShiftRules, shifts
-from planner.timeline import Timeline
+from planner.core.errors import InputError
+from planner.core.timeline import Timeline
+from planner.studies.shifts import ShiftRules, shifts
 from scheduling.cases import MONDAY, hourly, need, need_on, rows, table
 
 ROUND_THE_CLOCK = table("name,start,length,cost|early,06:00,8h,10|late,14:00,8h,11|night,22:00,8h,12")

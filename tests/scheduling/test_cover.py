@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from planner.errors import InputError
-from planner.scheduling import ShiftRules, shifts
-from planner.staffing import Staffing
+from planner.core.errors import InputError
+from planner.core.staffing import Staffing
+from planner.studies.shifts import ShiftRules, shifts
 from scheduling.cases import need, rows, table
 
 ONE_SHIFT = table("name,start,length,cost|day,08:00,8h,100")

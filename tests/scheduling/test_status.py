@@ -10,7 +10,8 @@ import pandas as pd
 import pulp
 import pytest
 
-from planner.scheduling import ShiftRules, highs, shifts
+from planner.optimize import milp as highs
+from planner.studies.shifts import ShiftRules, shifts
 from scheduling.cases import MONDAY, need
 
 

@@ -2,11 +2,12 @@
 
 import pytest
 
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.shift import Break
 from planner.read import ReadOptions
-from planner.scheduling import cells, shifts
-from planner.scheduling.shift import Break
-from planner.scheduling.table import read_shifts
+from planner.read import shift_fields as cells
+from planner.read.shifts import read_shifts
+from planner.studies.shifts import shifts
 from scheduling.cases import need, table
 
 H = 3600

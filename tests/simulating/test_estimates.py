@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from planner.simulating.estimates import Ratios, beyond_chance, worth_mending
+from planner.studies.simulate.estimates import Ratios, beyond_chance, worth_mending
 
 CASES = 2000
 

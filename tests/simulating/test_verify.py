@@ -6,8 +6,8 @@ import pytest
 
 import planner
 from planner import Execution, InputError, Settings, SimulationOptions, simulate, verify
-from planner.model import PoolModel
-from planner.simulating import verifying
+from planner.core.problem import PoolModel
+from planner.studies.simulate import verifying
 from simulating.forecasts import PEAK, forecast
 
 SETTINGS = Settings("80/60")

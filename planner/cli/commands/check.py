@@ -1,7 +1,7 @@
 import planner
 from planner.cli.command import command
-from planner.cli.reading import DemandFile, ReadFlags
-from planner.cli.writing import OutputFlags
+from planner.cli.output_flags import OutputFlags
+from planner.cli.read_flags import DemandFile, ReadFlags
 
 
 @command()

@@ -4,11 +4,11 @@ from typer import Option
 
 import planner
 from planner.cli.command import command
-from planner.cli.planning import SettingsFlags
-from planner.cli.reading import DemandFile, ReadFlags
-from planner.cli.running import RunFlags
-from planner.cli.simulating import PANEL, SimulationFlags
-from planner.cli.writing import OutputFlags
+from planner.cli.output_flags import OutputFlags
+from planner.cli.read_flags import DemandFile, ReadFlags
+from planner.cli.run_flags import RunFlags
+from planner.cli.settings_flags import SettingsFlags
+from planner.cli.simulation_flags import PANEL, SimulationFlags
 
 _VERIFY = Option("--verify", help="Simulate the plan and add servers where it misses.", rich_help_panel=PANEL)
 

@@ -4,8 +4,8 @@ from typer import Option
 
 import planner
 from planner.cli.command import command
-from planner.cli.planning import HeadcountFlags, SettingsFlags
-from planner.cli.writing import OutputFlags
+from planner.cli.output_flags import OutputFlags
+from planner.cli.settings_flags import HeadcountFlags, SettingsFlags
 
 Volume = Annotated[
     list[str], Option(metavar="N", help="Contacts in the interval: 100, or premium=30,standard=70.")

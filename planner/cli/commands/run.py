@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 
 import planner
 from planner.cli.command import BAD_INPUT, NOT_MET, command
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 _log = logging.getLogger("planner.jobs")
 
@@ -38,7 +38,7 @@ def run(
 
 class _Lines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        from planner.output.cells import printable
+        from planner.document.formats import printable
 
         moment = datetime.fromtimestamp(record.created).astimezone().isoformat(timespec="seconds")
         return f"{moment} {record.levelname} {printable(record.getMessage())}"

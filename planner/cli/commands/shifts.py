@@ -6,12 +6,12 @@ from typer import Argument, Option
 from typer.models import OptionInfo
 
 from planner.cli.command import command, tell
-from planner.cli.reading import ReadFlags
-from planner.cli.writing import OutputFlags
-from planner.errors import InputError
+from planner.cli.output_flags import OutputFlags
+from planner.cli.read_flags import ReadFlags
+from planner.core.errors import InputError
 
 if TYPE_CHECKING:
-    from planner.scheduling import Schedule
+    from planner.studies.shifts import Schedule
 
 
 def _rule(text: str, metavar: str) -> OptionInfo:
@@ -55,7 +55,7 @@ def shifts(
     ] = None,
 ) -> None:
     """The cheapest shifts that cover a plan."""
-    from planner import scheduling
+    from planner.studies import shifts as scheduling
 
     out.check(plan, table)
     if starts is not None:
@@ -68,7 +68,7 @@ def shifts(
 
 
 def _check_starts(starts: Path, *others: str | Path) -> None:
-    from planner.output.files import check_destination
+    from planner.writers.files import check_destination
 
     if starts.suffix.lower() != ".csv":
         raise InputError(f"--starts {starts}: its name must end in .csv. -o writes the other formats.")
@@ -81,8 +81,8 @@ def _check_starts(starts: Path, *others: str | Path) -> None:
 
 def _write_with_starts(schedule: "Schedule", starts: Path, others: list[Path]) -> None:
     """All the files or none, so that a cover is never left beside the starts of another schedule."""
-    from planner.output.files import write_together, writer_for
-    from planner.output.text import write_frame
+    from planner.writers.files import write_together, writer_for
+    from planner.writers.text import write_frame
 
     def write_starts(draft: Path) -> None:
         with draft.open("w", encoding="utf-8", newline="") as stream:

@@ -1,10 +1,10 @@
 import planner
 from planner.cli.command import command
-from planner.cli.planning import SIZING_ONLY, HeadcountFlags, SettingsFlags
-from planner.cli.reading import DemandFile, ReadFlags
-from planner.cli.running import RunFlags
-from planner.cli.simulating import SimulationFlags
-from planner.cli.writing import OutputFlags
+from planner.cli.output_flags import OutputFlags
+from planner.cli.read_flags import DemandFile, ReadFlags
+from planner.cli.run_flags import RunFlags
+from planner.cli.settings_flags import SIZING_ONLY, HeadcountFlags, SettingsFlags
+from planner.cli.simulation_flags import SimulationFlags
 
 
 @command(omit=(*SIZING_ONLY, "fractional"))

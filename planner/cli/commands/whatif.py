@@ -5,10 +5,10 @@ from typer import Option
 
 import planner
 from planner.cli.command import command
-from planner.cli.planning import HeadcountFlags, SettingsFlags
-from planner.cli.reading import DemandFile, ReadFlags
-from planner.cli.running import RunFlags
-from planner.cli.writing import OutputFlags
+from planner.cli.output_flags import OutputFlags
+from planner.cli.read_flags import DemandFile, ReadFlags
+from planner.cli.run_flags import RunFlags
+from planner.cli.settings_flags import HeadcountFlags, SettingsFlags
 
 _PANEL = "Scenarios"
 _SCENARIO = (

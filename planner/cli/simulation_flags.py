@@ -1,0 +1,58 @@
+"""Options that say how to simulate."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from planner.core.errors import InputError
+
+if TYPE_CHECKING:
+    from planner.core.settings import Settings
+    from planner.studies.simulate import SimulationOptions
+
+PANEL = "Simulation"
+
+
+def _option(text: str, metavar: str | None = None, *names: str) -> Any:
+    return Option(*names, help=text, metavar=metavar, rich_help_panel=PANEL)
+
+
+@dataclass(frozen=True)
+class SimulationFlags:
+    seed: Annotated[int | None, _option("Fixes the random numbers (0).", "N")] = None
+    replications: Annotated[
+        int | None, _option("Times to play it out. Chosen to take a few seconds if left out.", "N")
+    ] = None
+    steady: Annotated[
+        bool, _option("Run each interval alone to its steady state, with no carry-over.", None, "--steady")
+    ] = False
+    aht_cv: Annotated[
+        str | None, _option("Handle times' deviation over mean: 0.6, or premium=0.6,standard=1.2.", "CV")
+    ] = None
+    distribution: Annotated[
+        str | None, _option("Of handle times: exponential, lognormal (with --aht-cv) or gamma.", "NAME")
+    ] = None
+
+    def _given(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in asdict(self).items() if value is not None and value is not False
+        }
+
+    def options(self) -> "SimulationOptions":
+        from planner.studies.simulate import SimulationOptions
+
+        return SimulationOptions(**self._given())
+
+    def for_verifying(self, wanted: bool, settings: "Settings") -> "SimulationOptions | None":
+        """The options for `--verify`, checked before any planning is done; None without it."""
+        if wanted:
+            from planner.studies.simulate.verifying import check_verifiable
+
+            check_verifiable(settings)
+            return self.options()
+        # An option that was ignored would look as if it had been used.
+        for name in self._given():
+            option = "--" + name.replace("_", "-")
+            raise InputError(f"{option} applies only to a simulation. Add --verify, or leave it out.")
+        return None

@@ -1,0 +1,1 @@
+"""From a problem and a headcount to the service that they give."""

@@ -1,0 +1,106 @@
+"""What a search for weights minimises.
+
+Each interval has a *cost* for each target, and pays the largest. When servers are to be found, the cost is
+the target's need and intervals add up. For a given headcount it is minus the margin, and the worst counts.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from planner.core.problem import PoolModel
+from planner.optimize.servers import limit_needs, needs
+from queueing.arrays import Floats, Ints
+
+# Below any real cost.
+NO_COST = -1e13
+# What a server over --max-servers costs, in servers.
+_OVER_CAP = 1000.0
+
+
+class Goal(Protocol):
+    model: PoolModel
+    # Whether the intervals' costs add up, or the worst counts.
+    adds_up: bool
+    # What each interval costs whatever the weights.
+    floor: Floats
+
+    def take(self, rows: Ints) -> "Goal": ...
+
+    def costs(self, rows: Ints, targets: Ints, weights: Floats, rough: bool, least: Floats | None) -> Floats:
+        """A cost at or below `least` may be given as `least`."""
+
+    def paid(self, costs: Floats) -> Floats:
+        """The cost as it is really paid: servers are whole."""
+
+    def pieces(self) -> list[tuple[float, float]]:
+        """Slopes and offsets of straight lines; an interval's cost weighs as much as the highest."""
+        return [(1.0, 0.0)]
+
+    def weigh(self, costs: Floats) -> Floats:
+        return np.max([slope * costs + offset for slope, offset in self.pieces()], axis=0)
+
+    def total(self, costs: Floats) -> float:
+        """One figure from each interval's cost."""
+        weighed = self.weigh(costs)
+        return float(weighed.sum() if self.adds_up else weighed.max())
+
+    def table(self, weights: Floats, rough: bool = False) -> Floats:
+        """Every interval's cost for every target."""
+        rows, targets = np.nonzero(self.model.applies)
+        each = np.broadcast_to(weights, self.model.demand.volume.shape)[rows]
+        table = np.full(self.model.applies.shape, NO_COST)
+        table[rows, targets] = self.costs(rows, targets, each, rough, None)
+        return table
+
+    def worst(self, table: Floats) -> Floats:
+        return np.maximum(table.max(axis=1), self.floor)
+
+    def score(self, weights: Floats) -> float:
+        """The total really paid, by the exact engine."""
+        return self.total(self.paid(self.worst(self.table(weights))))
+
+
+class FewestServers(Goal):
+    adds_up = True
+
+    def __init__(self, model: PoolModel) -> None:
+        self.model = model
+        self.floor = np.max(list(limit_needs(model).values()), axis=0)
+        # The last needs found are the next search's first probes. They change its speed, not its answer.
+        self._last = np.full(model.applies.shape, np.nan)
+
+    def take(self, rows: Ints) -> Goal:
+        return FewestServers(self.model.take(rows))
+
+    def costs(self, rows: Ints, targets: Ints, weights: Floats, rough: bool, least: Floats | None) -> Floats:
+        last = self._last[rows, targets]
+        start = None if np.isnan(last).any() else last
+        if least is not None:
+            return needs(self.model, rows, targets, weights, least, np.floor(least), rough)
+        found = self._last[rows, targets] = needs(self.model, rows, targets, weights, start, None, rough)
+        return found
+
+    def paid(self, costs: Floats) -> Floats:
+        return costs if self.model.settings.fractional else np.ceil(costs)
+
+    def pieces(self) -> list[tuple[float, float]]:
+        cap = self.model.settings.max_servers
+        return [(1.0, 0.0)] if cap is None else [(1.0, 0.0), (_OVER_CAP, (1 - _OVER_CAP) * cap)]
+
+
+class WidestMargin(Goal):
+    adds_up = False
+
+    def __init__(self, model: PoolModel, servers: Floats) -> None:
+        self.model, self.servers = model, servers
+        self.floor = np.full(len(model), NO_COST)
+
+    def take(self, rows: Ints) -> Goal:
+        return WidestMargin(self.model.take(rows), self.servers[rows])
+
+    def costs(self, rows: Ints, targets: Ints, weights: Floats, rough: bool, least: Floats | None) -> Floats:
+        return -self.model.margins(rows, targets, self.servers[rows], weights, rough)
+
+    def paid(self, costs: Floats) -> Floats:
+        return costs

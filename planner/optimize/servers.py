@@ -1,0 +1,156 @@
+"""The fewest servers for given weights.
+
+Service only improves with more servers, so each target has a least number that meets it. The search ends
+only when it has seen the target met at c and missed at c − 1. A *need* is that number interpolated between
+the two, so that its ceiling is c.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from planner.core.problem import PoolModel
+from queueing.arrays import AccuracyError, Floats, Ints
+from queueing.between import lower_anchor
+
+# Keeps a need strictly above the whole number that failed.
+_SLIVER = 1e-6
+_MOST_PROBES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    servers: Floats
+    binding: NDArray[np.object_]
+
+
+def fewest_servers(model: PoolModel, weights: Floats, hopeful: bool = False) -> Sizing:
+    """Each interval's servers within the limits, and the class or limit that one fewer would fail.
+
+    If `hopeful`, only the target that the guide finds hardest is sized exactly. One server fewer still
+    truly fails, but the caller must check that the other targets are met.
+    """
+    limits = limit_needs(model)
+    table = np.column_stack([_all_needs(model, weights, hopeful), *limits.values()])
+    names = np.array([*(model.demand.classes[index] for index in model.owner), *limits], dtype=object)
+    need = table.max(axis=1)
+    servers = need if model.settings.fractional else np.ceil(need)
+    # Overload is named only where it would break no class's promise.
+    binding = names[table.argmax(axis=1)]
+    binding[need == 0] = None
+    cap = model.settings.max_servers
+    if cap is None:
+        return Sizing(servers, binding)
+    return Sizing(np.minimum(servers, cap), np.where(servers > cap, "max-servers", binding))
+
+
+def limit_needs(model: PoolModel) -> dict[str, Floats]:
+    """What each limit needs, whatever the weights."""
+    settings, load = model.settings, model.load
+    patient = settings.patience is None
+    limits = {"stability": np.where(load > 0, load * patient + _SLIVER / 2, 0.0)}
+    # The sliver must not tip a load just under a whole number over it.
+    limits["stability"] = np.minimum(limits["stability"], np.floor(load * patient) + 1)
+    if (cap := settings.max_occupancy) is not None and cap < 1:
+        limits["max-occupancy"] = (
+            np.round(load / cap, 9) if patient else _impatient_occupancy_need(model, cap)
+        )
+    if settings.min_servers:
+        limits["min-servers"] = np.full(len(model), float(settings.min_servers))
+    return limits
+
+
+def _all_needs(model: PoolModel, weights: Floats, hopeful: bool) -> Floats:
+    """Each interval's need for each target, true wherever it is within a server of the largest."""
+    rows, targets = np.nonzero(model.applies)
+    table = np.zeros(model.applies.shape)
+    table[rows, targets] = needs(model, rows, targets, weights[rows], rough=True)
+    if not model.guided or not len(rows):
+        return table
+    if hopeful:
+        rows = np.flatnonzero(model.applies.any(axis=1))
+        hardest = table[rows].argmax(axis=1)
+        found = needs(model, rows, hardest, weights[rows], table[rows, hardest])
+        table[rows] = 0
+        table[rows, hardest] = found
+        return table
+    # The exact engine need not find how far below the largest need the others are.
+    guess = np.ceil(table.max(axis=1))
+    table[rows, targets] = needs(model, rows, targets, weights[rows], table[rows, targets], guess[rows] - 1)
+    high = (table.max(axis=1) < guess - 1 + _SLIVER / 2)[rows]
+    rows, targets = rows[high], targets[high]
+    table[rows, targets] = needs(model, rows, targets, weights[rows], table[rows, targets] - 1)
+    return table
+
+
+def needs(
+    model: PoolModel,
+    rows: Ints,
+    targets: Ints,
+    weights: Floats,
+    start: Floats | None = None,
+    least: Floats | None = None,
+    rough: bool = False,
+) -> Floats:
+    """The need of one target in each of `rows`. None is sought below `least`, a whole number."""
+    load, patient = model.load[rows], model.settings.patience is None
+    lowest = np.maximum(np.floor(load) * patient, 0 if least is None else least)
+
+    def margins(some: Ints, servers: Floats) -> Floats:
+        return model.margins(rows[some], targets[some], servers, weights[some], rough)
+
+    first = _guess(model, rows, targets) if start is None else start
+    return _least_passing(margins, np.maximum(np.ceil(first), lowest), lowest, load, patient)
+
+
+def _least_passing(
+    margins: Callable[[Ints, Floats], Floats], probe: Floats, lowest: Floats, load: Floats, patient: bool
+) -> Floats:
+    """Step away from the first probe in growing strides until the answer is bracketed, then halve."""
+    failed, passed = lowest - 1, np.full(len(probe), np.inf)
+    shortfall, surplus = np.full(len(probe), np.nan), np.zeros(len(probe))
+    active = np.arange(len(probe))
+    for attempt in range(_MOST_PROBES):
+        if not len(active):
+            anchor = lower_anchor(passed, load, patient)
+            need = anchor + (passed - anchor) * shortfall / (shortfall + surplus)
+            return np.where(
+                np.isnan(shortfall), passed, np.minimum(np.maximum(need, anchor + _SLIVER), passed)
+            )
+        margin = margins(active, probe)
+        good = margin >= 0
+        passed[active[good]], surplus[active[good]] = probe[good], margin[good]
+        failed[active[~good]], shortfall[active[~good]] = probe[~good], -margin[~good]
+        active = active[passed[active] - failed[active] > 1]
+        low, high, stride = failed[active], passed[active], 2.0 ** max(attempt - 1, 0)
+        downward = np.where(np.isnan(shortfall[active]), high - stride, np.floor((low + high) / 2))
+        probe = np.where(np.isinf(high), low + stride, np.maximum(downward, low + 1))
+    raise AccuracyError("no number of servers was found that meets the targets")
+
+
+def _guess(model: PoolModel, rows: Ints, targets: Ints) -> Floats:
+    """Halfin and Whitt's square-root staffing, as if the target were every class's. Only a first probe."""
+    load = model.load[rows]
+    root = np.sqrt(load)
+    decay = root * model.seconds[targets] / model.traffic.mean_handle_time[rows]
+    goal = np.log1p(-np.where(model.is_level, model.share, 0.7))[targets]
+    spare = -goal / (1.7 + decay)
+    for _ in range(2):
+        odds = ndtr(spare) * np.exp(spare * spare / 2) * np.sqrt(2 * np.pi)
+        slope = (odds + spare + spare * spare * odds) / (1 + spare * odds) + decay
+        spare = np.clip(spare - (np.log1p(spare * odds) + spare * decay + goal) / slope, 0, 6)
+    return load + spare * root + spare * (0.2 + spare / 6)
+
+
+def _impatient_occupancy_need(model: PoolModel, cap: float) -> Floats:
+    busy = np.flatnonzero(model.load > 0)
+
+    def margins(some: Ints, servers: Floats) -> Floats:
+        return cap - model.system(busy[some], servers, model.traffic.weights[busy[some]]).occupancy
+
+    need, load = np.zeros(len(model)), model.load[busy]
+    need[busy] = _least_passing(margins, np.ceil(load / cap), np.zeros(len(busy)), load, patient=False)
+    return need

@@ -1,0 +1,1 @@
+"""The cheapest shifts that supply the people needed."""

@@ -1,0 +1,94 @@
+"""Choosing a pool's weights: given, proven best, or searched, according to what a weight means."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from planner.core.names import name_key
+from planner.core.problem import PoolModel
+from planner.optimize.each_interval import best_spread_by_interval
+from planner.optimize.goals import FewestServers, Goal, WidestMargin
+from planner.optimize.ranks import best_ranks, ranks_by_interval, urgency_ranks
+from planner.optimize.scales import scale_for
+from planner.optimize.spread import best_spread, typical_intervals
+from queueing.arrays import Floats
+
+Origin = Literal["unused", "given", "proven", "searched"]
+Advance = Callable[[float], None]
+
+_RANKING_SIZE = 1500
+# How far behind strict priority ratio weights may end before they go beyond the usual range: a share of
+# the servers, or of service level.
+_NOTICEABLE = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """`weights` has a row for each interval, the same in all unless they were freed."""
+
+    weights: Floats
+    origin: Origin
+
+
+def choose_weights(
+    model: PoolModel, servers: Floats | None = None, advance: Advance = lambda _: None
+) -> Choice:
+    """The weights that need the fewest servers or, given `servers`, leave the largest worst margin."""
+    settings, shape = model.settings, model.demand.volume.shape
+    if settings.weights is not None:
+        given = {name_key(name): weight for name, weight in settings.weights.items()}
+        return Choice(
+            np.tile([given[name_key(name)] for name in model.demand.classes], (shape[0], 1)), "given"
+        )
+    if model.rule.weighting == "none" or shape[1] == 1 or not model.applies.any():
+        return Choice(np.full(shape, float(model.rule.weighting != "seconds")), "unused")
+    # No weights save an overloaded interval, and counting it would hide the differences elsewhere.
+    counted = model.applies.any(axis=1) & (True if servers is None else ~model.overloaded(servers))
+    rows = np.flatnonzero(counted if counted.any() else model.applies.any(axis=1))
+    goal = (
+        FewestServers(model.take(rows)) if servers is None else WidestMargin(model.take(rows), servers[rows])
+    )
+    if model.rule.weighting == "rank":
+        common, proven = best_ranks(goal) if counted.any() else (urgency_ranks(model), False)
+    else:
+        common, proven = _spread(goal, advance), False
+    weights = np.tile(common, (shape[0], 1))
+    if settings.per_interval:
+        by_rank = model.rule.weighting == "rank"
+        weights[rows] = ranks_by_interval(goal)[0] if by_rank else best_spread_by_interval(goal, common)
+        proven = by_rank
+    return Choice(weights, "proven" if proven and model.traffic.exact.all() else "searched")
+
+
+def _spread(goal: Goal, advance: Advance) -> Floats:
+    sample = goal.take(typical_intervals(goal, _RANKING_SIZE)) if goal.adds_up else goal
+    strict = _under_strict(sample)
+    ranks, _ = best_ranks(strict)
+    weights = best_spread(goal, ranks, advance)
+    if isinstance(goal, WidestMargin) and np.ptp(goal.servers) > 0 and (score := goal.score(weights)) > 0:
+        # A plan's own headcount is tight in many intervals at once, and may suit only its own weights.
+        planned = _spread(FewestServers(goal.model), advance)
+        weights = planned if goal.score(planned) < score else weights
+    if goal.model.rule.tends_to_strict:
+        return _no_worse_than_strict(sample, weights, ranks, strict.score(ranks))
+    return weights
+
+
+def _under_strict(goal: Goal) -> Goal:
+    model = PoolModel(goal.model.demand, replace(goal.model.settings, discipline="strict"))
+    return WidestMargin(model, goal.servers) if isinstance(goal, WidestMargin) else FewestServers(model)
+
+
+def _no_worse_than_strict(goal: Goal, weights: Floats, ranks: Floats, strict_score: float) -> Floats:
+    tolerated = _NOTICEABLE * (strict_score if goal.adds_up else 1)
+    if goal.adds_up and goal.model.rule.weighting == "seconds":
+        tolerated = 0.0
+    score = goal.score(weights)
+    for steeper in scale_for(goal.model).strict_limits(ranks):
+        if score <= strict_score + tolerated:
+            break
+        if (tried := goal.score(steeper)) < score:
+            weights, score = steeper, tried
+    return weights

@@ -1,0 +1,1 @@
+"""Running tasks: here, on processes or on a cluster."""

@@ -1,0 +1,81 @@
+"""What reading has to tell the user: notes, warnings, and faults that name their row."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.core.errors import InputError
+from planner.core.units import count_of
+
+Mask = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+@dataclass
+class Log:
+    """`rejected` holds each bad pool's first fault, and is None where any fault stops the reading."""
+
+    source: str
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    rejected: dict[str, str] | None = None
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def error(self, text: str) -> InputError:
+        return InputError(f"{self.source}: {text}")
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The rows being read: their numbers in the user's file, and their pools once those are known."""
+
+    log: Log
+    lines: Ints
+    pools: Ints | None = None
+    pool_names: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, rows: Ints | Mask) -> "Rows":
+        return replace(self, lines=self.lines[rows], pools=None if self.pools is None else self.pools[rows])
+
+    def error(self, row: int, text: str) -> InputError:
+        return InputError(f"{self.log.source}, row {self.lines[row]}: {text}")
+
+    def refuse(self, bad: Mask, describe: Callable[[int], str]) -> None:
+        """Stop at the first bad row or, where bad pools may be skipped, reject the pool of each."""
+        if not bad.any():
+            return
+        found = np.flatnonzero(bad)
+        if self.log.rejected is None or self.pools is None:
+            raise self.error(int(found[0]), describe(int(found[0])))
+        for pool, first in zip(*np.unique(self.pools[found], return_index=True), strict=True):
+            row = int(found[first])
+            self.log.rejected.setdefault(self.pool_names[pool], str(self.error(row, describe(row))))
+
+    def count(self, chosen: Mask) -> str:
+        """Such as `1 row (row 7)` or `15 rows (the first is row 7)`."""
+        lines = np.unique(self.lines[chosen])
+        return f"{count_of(len(lines), 'row')} ({'the first is ' if len(lines) > 1 else ''}row {lines[0]})"
+
+
+def quote(text: str) -> str:
+    """A user's text in a message: short, and with control characters spelt out."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(texts: Iterable[str], most: int = 12) -> str:
+    items = list(texts)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quote, items[:most])) + more

@@ -1,0 +1,1 @@
+"""One folder or file for each question that can be asked."""

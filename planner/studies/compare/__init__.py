@@ -1,0 +1,6 @@
+"""A pool for each class, one shared pool, and each priority rule at its best weights, side by side."""
+
+from planner.studies.compare.result import Arrangement, Comparison
+from planner.studies.compare.study import compare
+
+__all__ = ["Arrangement", "Comparison", "compare"]

@@ -1,0 +1,1 @@
+"""How many servers, what service they give, and which weights suit them."""

@@ -1,0 +1,1 @@
+"""One interval with no file."""

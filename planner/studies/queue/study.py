@@ -1,0 +1,133 @@
+"""One interval with no file: the whole spread of each class's wait."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.core.demand import Demand, PoolDemand
+from planner.core.errors import InputError
+from planner.core.names import list_names, match_name, parse_pairs
+from planner.core.settings import Settings
+from planner.core.timeline import Timeline
+from planner.core.units import parse_duration, parse_number
+from planner.document.result import Summary, json_values
+from planner.studies.plan import study as planning
+from planner.studies.plan.result import Plan, PoolPlan
+from queueing import AccuracyError
+
+ByClass = float | str | Mapping[str, float | str]
+
+
+@dataclass(frozen=True, eq=False)
+class QueueResult:
+    """`classes` has a row a class: the chance of waiting, and the wait's mean, spread and percentiles."""
+
+    plan: Plan
+    classes: pd.DataFrame
+
+    @property
+    def servers(self) -> float:
+        return self.plan.totals["server_intervals"]
+
+    @property
+    def met(self) -> bool:
+        return self.plan.met
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.plan.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.plan.warnings
+
+    def to_frame(self) -> pd.DataFrame:
+        """A plan's one row, with the further figures of `classes`."""
+        frame = self.plan.to_frame()
+        further = {f"{name}_{figure}": value for (name, figure), value in self._figures().items()}
+        return pd.DataFrame([frame.iloc[0].to_dict() | further])
+
+    def to_dict(self) -> dict[str, Any]:
+        """A plan's JSON, with `servers` at the top and the further figures in each class."""
+        values = self.plan.to_dict()
+        by_class = values["pools"][0]["intervals"][0]["classes"]
+        for (name, figure), value in self._figures().items():
+            by_class[name][figure] = json_values(np.array([value]))[0]
+        return {"format": values["format"], "servers": self.servers} | values
+
+    def summary(self) -> Summary:
+        from planner.studies.queue.view import queue_summary
+
+        return queue_summary(self.plan, self.classes)
+
+    def _figures(self) -> dict[tuple[str, str], float]:
+        table = self.classes.to_dict("index")
+        return {
+            (str(name), str(figure)): value for name, row in table.items() for figure, value in row.items()
+        }
+
+
+def queue(
+    volume: ByClass,
+    aht: ByClass,
+    settings: Settings | None = None,
+    *,
+    servers: float | None = None,
+    interval: float | str = "30m",
+) -> QueueResult:
+    """The waits at `servers`, or at the fewest that meet the targets in `settings`.
+
+    `volume` (contacts in the interval) and `aht` are each one number, or one for each class.
+    """
+    settings = settings or Settings()
+    if servers is None and not settings.sla:
+        raise InputError("Give a target, such as --sla 80/20, or a headcount, such as --servers 14.")
+    demand = Demand((_one_interval(volume, aht, interval),), "the figures given")
+    plan = (
+        planning.plan(demand, settings) if servers is None else planning.evaluate(demand, settings, servers)
+    )
+    try:
+        return QueueResult(plan, _spread(plan.pools[0]))
+    except AccuracyError as error:
+        raise planning.refusal(error) from error
+
+
+def _one_interval(volume: ByClass, aht: ByClass, interval: float | str) -> PoolDemand:
+    volumes = _by_class(volume, "--volume", parse_number) or {"all": parse_number(str(volume), "--volume")}
+    given = _by_class(aht, "--aht", parse_duration) or dict.fromkeys(
+        volumes, parse_duration(str(aht), "--aht")
+    )
+    times = {match_name(name, volumes, "--aht", "class"): seconds for name, seconds in given.items()}
+    if missing := [name for name in volumes if not times.get(name)]:
+        raise InputError(f"--aht: {list_names(missing)} needs a handle time above 0, such as --aht 180.")
+    if (length := parse_duration(interval, "--interval")) == 0:
+        raise InputError("--interval: 0 cannot be used. Give the time that the volume covers, such as 30m.")
+    row = np.array([list(volumes.values())]), np.array([[times[name] for name in volumes]])
+    return PoolDemand(None, Timeline.regular(1, length), tuple(volumes), *row)
+
+
+def _by_class(given: ByClass, option: str, parse: Callable[[str, str], float]) -> dict[str, float]:
+    """Empty where one value is given for all."""
+    if not (isinstance(given, Mapping) or (isinstance(given, str) and "=" in given)):
+        return {}
+    pairs = parse_pairs(given, option, "premium=30,standard=70")
+    return {name: parse(value, f"{option} {name}={value}") for name, value in pairs.items()}
+
+
+def _spread(pool: PoolPlan) -> pd.DataFrame:
+    demand, count = pool.demand, len(pool.demand.classes)
+    rows = np.zeros(count, dtype=np.int64)
+    waits = pool.model.waits(rows, np.arange(count), pool.figures.servers[rows], pool.figures.weights[rows])
+    shares = {"median": 0.5, "p90": 0.9, "p99": 0.99}
+    figures = {
+        "wait_probability": waits.wait_probability,
+        "mean_wait": waits.mean,
+        "wait_std": waits.std,
+        **{name: waits.time_until(np.full(count, 1 - share), "waiting") for name, share in shares.items()},
+        "mean_queue_length": pool.figures.mean_wait[0] * demand.volume[0] / demand.timeline.length,
+    }
+    present = {name: np.where(demand.volume[0] > 0, values, 0.0) for name, values in figures.items()}
+    return pd.DataFrame(present, index=pd.Index(demand.classes, name="class"))

@@ -1,0 +1,158 @@
+"""One pool of the baseline, with a scenario's changes made to it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from planner.core.demand import PoolDemand
+from planner.core.errors import InputError
+from planner.core.names import name_key
+from planner.core.settings import Settings
+from planner.core.targets import Target, parse_target
+from planner.core.units import format_duration, format_share
+from planner.studies.inputs import MOST_SERVERS, check_pool
+from planner.studies.plan.result import PoolPlan
+from planner.studies.whatif.amounts import Amount
+from planner.studies.whatif.grammar import Change
+from queueing.arrays import Floats
+
+# 30 × 0.7 is a hair from 21 in floating point.
+_DIGITS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class ChangedPool:
+    """`servers` are those on duty and `scheduled` those on the roster, if nobody reacts to the change.
+
+    `rerouted` says that the baseline's weights no longer hold. `growth` is the multiple of the baseline's
+    volume, where nothing else that bears on the servers needed has changed.
+    """
+
+    demand: PoolDemand
+    settings: Settings
+    servers: Floats
+    scheduled: Floats
+    rerouted: bool
+    growth: float | None
+
+
+def change_pool(pool: PoolPlan, changes: Sequence[Change]) -> ChangedPool:
+    own = _own_changes(pool.demand, changes)
+    routing = _routing(pool, own)
+    demand = _demand(pool.demand, own)
+    settings = replace(pool.settings, **routing, **_figures(pool.settings, own), sla=_targets(pool, own))
+    check_pool(demand, settings)
+    return ChangedPool(demand, settings, *_headcount(pool, settings, own), bool(routing), _growth(own))
+
+
+def _growth(changes: Sequence[Change]) -> float | None:
+    neutral = ("volume", "servers", "scheduled", "shrinkage", "pool")
+    if any(change.field not in neutral or change.owner is not None for change in changes):
+        return None
+    return math.prod(amount.times for _, amount in _amounts(changes, "volume"))
+
+
+def _own_changes(demand: PoolDemand, changes: Sequence[Change]) -> list[Change]:
+    chosen = [name_key(str(change.value)) for change in changes if change.field == "pool"]
+    if chosen and name_key(demand.name or "") not in chosen:
+        return []
+    classes = set(map(name_key, demand.classes))
+    return [change for change in changes if change.owner is None or name_key(change.owner) in classes]
+
+
+def reaches(demand: PoolDemand, change: Change, changes: Sequence[Change]) -> bool:
+    """Whether one of a scenario's changes has anything to change in a pool."""
+    return change in _own_changes(demand, changes)
+
+
+def _amounts(changes: Sequence[Change], *fields: str) -> list[tuple[Change, Amount]]:
+    return [(each, each.value) for each in changes if each.field in fields and isinstance(each.value, Amount)]
+
+
+def _demand(demand: PoolDemand, changes: Sequence[Change]) -> PoolDemand:
+    if not (amounts := _amounts(changes, "volume", "aht")):
+        return demand
+    tables = {"volume": demand.volume.copy(), "aht": demand.aht.copy()}
+    for change, amount in amounts:
+        columns = [
+            change.owner is None or name_key(name) == name_key(change.owner) for name in demand.classes
+        ]
+        tables[change.field][:, columns] = amount.applied(tables[change.field][:, columns])
+    volume, aht = tables["volume"], tables["aht"]
+    for row, column in np.argwhere((aht <= 0) & (volume > 0))[:1]:
+        raise InputError(
+            f"the handle time of {demand.classes[column]} at {demand.timeline.describe(row)} is "
+            f"{format_duration(demand.aht[row, column])}, and nothing would be left of it. Take less off."
+        )
+    return replace(demand, volume=volume, aht=np.where(aht > 0, aht, demand.aht))
+
+
+def _figures(settings: Settings, changes: Sequence[Change]) -> dict[str, Any]:
+    values = {"shrinkage": settings.shrinkage, "patience": settings.patience}
+    for change, amount in _amounts(changes, *values):
+        old = values[change.field]
+        if old is None and amount.times:
+            raise InputError(f"{change.text}: the baseline has no --patience. Set one, such as patience=3m.")
+        new = values[change.field] = round((old or 0) * amount.times + amount.plus, 12)
+        if change.field == "shrinkage" and not 0 <= new < 1:
+            raise InputError(
+                f"{change.text} takes shrinkage from {format_share(old or 0)} to {format_share(new)}. "
+                "Keep it from 0% to below 100%, and give the baseline's with --shrinkage."
+            )
+        if change.field == "patience" and new <= 0:
+            raise InputError(f"{change.text} leaves callers no patience. Keep it above 0.")
+    return values
+
+
+def _targets(pool: PoolPlan, changes: Sequence[Change]) -> tuple[Target, ...]:
+    """A class's new targets replace all its old ones. Targets that name no class replace everyone's."""
+    new = tuple(parse_target(str(change.value)) for change in changes if change.field == "sla")
+    if any(target.name is None for target in new):
+        return new
+    replaced = {name_key(target.name or "") for target in new}
+    return (*(old for old in pool.settings.sla if name_key(old.name or "") not in replaced), *new)
+
+
+def _routing(pool: PoolPlan, changes: Sequence[Change]) -> dict[str, Any]:
+    """New settings for the discipline and weights, or none if the baseline's stand."""
+    rules = {str(change.value) for change in changes if change.field == "discipline"}
+    if len(rules) > 1:
+        raise InputError("it gives two disciplines. Make a scenario for each.")
+    discipline = next(iter(rules), pool.settings.discipline)
+    given = {name_key(change.owner or ""): change.value for change in changes if change.field == "weight"}
+    afresh = discipline != pool.settings.discipline or any(change.field == "weights" for change in changes)
+    if not given:
+        return {"discipline": discipline, "weights": None} if afresh else {}
+    old = {} if afresh else pool.weights or {}
+    weights = {name: given.get(name_key(name), old.get(name)) for name in pool.demand.classes}
+    known = {name: weight for name, weight in weights.items() if weight is not None}
+    return {"discipline": discipline, "weights": known, "per_interval": False}
+
+
+def _headcount(pool: PoolPlan, settings: Settings, changes: Sequence[Change]) -> tuple[Floats, Floats]:
+    """The roster changes first, then shrinkage takes its share, then the servers on duty change."""
+    servers, present = pool.figures.servers, 1 - settings.shrinkage
+    scheduled = _changed_heads(pool.scheduled, pool, _amounts(changes, "scheduled"))
+    if settings.shrinkage != pool.settings.shrinkage or not np.array_equal(scheduled, pool.scheduled):
+        servers = (
+            scheduled * present if settings.fractional else np.floor(np.round(scheduled * present, _DIGITS))
+        )
+    on_duty = _changed_heads(servers, pool, _amounts(changes, "servers"))
+    gross = on_duty / present if settings.fractional else np.ceil(np.round(on_duty / present, _DIGITS))
+    return on_duty, np.where(on_duty == servers, scheduled, gross)
+
+
+def _changed_heads(heads: Floats, pool: PoolPlan, amounts: list[tuple[Change, Amount]]) -> Floats:
+    is_open = (pool.figures.servers > 0) | (pool.demand.load > 0)
+    for change, amount in amounts:
+        if amount.plus % 1 and not pool.settings.fractional:
+            raise InputError(f"{change.text}: that is not a whole number. Round it, or add --fractional.")
+        new = np.maximum(amount.applied(heads), 0)
+        if new.max() > 10 * MOST_SERVERS:
+            raise InputError(f"{change.text}: that is over {10 * MOST_SERVERS:,} servers. Give fewer.")
+        whole = np.floor(np.round(new, _DIGITS) + 0.5)
+        heads = np.where(is_open, new if pool.settings.fractional else whole, heads)
+    return heads

@@ -1,0 +1,85 @@
+"""Scenarios from text, objects, files and sweeps, checked before any work is done."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from planner.core.demand import Demand
+from planner.core.errors import InputError
+from planner.core.names import name_key
+from planner.studies.whatif.files import read_scenarios
+from planner.studies.whatif.grammar import Change, Grammar
+from planner.studies.whatif.scenario import BASELINE, Scenario
+from planner.studies.whatif.sweeps import Step, expand
+
+ScenarioSource = str | Scenario | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """A scenario that has been understood. `where` opens any message about it."""
+
+    scenario: Scenario
+    changes: tuple[Change, ...]
+    where: str
+    step: Step | None = None
+
+
+@contextmanager
+def blamed_on(where: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def gather(
+    demand: Demand, scenarios: ScenarioSource | Iterable[ScenarioSource], sweeps: str | Iterable[str]
+) -> list[Request]:
+    """The named scenarios in the order given, then each sweep's steps."""
+    grammar, named, stepped = Grammar(demand), list[Request](), list[Request]()
+    for source in (
+        scenarios if isinstance(scenarios, Iterable) and not isinstance(scenarios, str) else [scenarios]
+    ):
+        if isinstance(source, os.PathLike) or (isinstance(source, str) and source.lower().endswith(".toml")):
+            own, own_sweeps = read_scenarios(Path(source))
+            with blamed_on(str(source)):
+                named += [_request(scenario, grammar) for scenario in own]
+                stepped += _steps(own_sweeps, grammar)
+        elif isinstance(source, str | Scenario):
+            named.append(_request(grammar.scenario(source) if isinstance(source, str) else source, grammar))
+        else:
+            raise InputError(f"{source!r} is not a scenario. Give text, a Scenario or a TOML file's path.")
+    stepped += _steps([sweeps] if isinstance(sweeps, str) else sweeps, grammar)
+    return _distinct(named, stepped)
+
+
+def _request(scenario: Scenario, grammar: Grammar, step: Step | None = None) -> Request:
+    where = f"Scenario {scenario.name!r}" if step is None else f"--sweep {step.sweep}"
+    with blamed_on(where):
+        return Request(scenario, grammar.changes(scenario), where, step)
+
+
+def _steps(sweeps: Iterable[str], grammar: Grammar) -> list[Request]:
+    return [_request(scenario, grammar, step) for text in sweeps for scenario, step in expand(text, grammar)]
+
+
+def _distinct(named: list[Request], stepped: list[Request]) -> list[Request]:
+    """Each name once. A step that was asked for already is worked out once, in its first sweep."""
+    found: dict[str, Request] = {}
+    for request in (*named, *stepped):
+        key = name_key(request.scenario.name)
+        if key == BASELINE:
+            raise InputError(
+                f"{request.where}: that name is taken by the case with no change. Choose another."
+            )
+        if earlier := found.get(key):
+            if request.step is None or earlier.changes != request.changes:
+                raise InputError(f"Two scenarios are called {request.scenario.name!r}. Rename one.")
+            if earlier.step is not None:
+                continue
+            del found[key]
+        found[key] = request
+    return list(found.values())
