@@ -50,7 +50,7 @@ def command(omit: Collection[str] = ()) -> Callable[[Command], Command]:
 
 def tell(label: str, message: str) -> None:
     """One line on standard error."""
-    from planner.document.formats import printable
+    from planner.core.names import printable
 
     typer.echo(f"{label}: {printable(message)}", err=True)
 

@@ -75,7 +75,7 @@ class OutputFlags:
             raise Exit(NOT_MET)
 
     def _show(self, result: "Result") -> None:
-        from planner.document.formats import printable
+        from planner.core.names import printable
         from planner.writers.text import write_csv, write_json
 
         to_stream = write_csv if self.format is Format.csv else write_json

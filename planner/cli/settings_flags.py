@@ -52,6 +52,10 @@ class SettingsFlags:
         bool, _staff("Interpolate fractional servers, for budgets.", None, "--fractional")
     ] = False
     cost_per_hour: Annotated[float | None, _staff("The cost of one scheduled hour.", "N")] = None
+    concurrency: Annotated[int, _staff("Chats that one server handles at once.", "N")] = 1
+    max_dip: Annotated[
+        str | None, _targets("How far below a period's target one interval may fall (15%).", "SHARE")
+    ] = None
     patience: Annotated[
         str | None, _callers("The mean time until a caller gives up, such as 3m.", "TIME")
     ] = None

@@ -1,37 +1,64 @@
-"""One pool's demand joined to its settings: the only place where the planner asks `queueing`."""
+"""One pool's demand joined to its settings: the one place where load and capacity are worked out."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from planner.core.demand import PoolDemand
-from planner.core.settings import Settings
-from planner.core.targets import targets_by_class
+from planner.core.errors import InputError
+from planner.core.messages import option
+from planner.core.names import list_names, name_key
+from planner.core.settings import Settings, require_formulas
+from planner.core.targets import Target, targets_by_class
 from queueing.arrays import Bools, Floats, Ints
-from queueing.between import WaitsBetween
 from queueing.disciplines import REGISTRY
 from queueing.system import System
-from queueing.waits import Miss, Waits
+from queueing.waits import Miss
 
-# A mean wait's margin is limit/mean − 1, which needs a ceiling where nobody waits.
-_WIDEST_MARGIN = 1e12
+MOST_SERVERS = 10_000_000
+MOST_CLASSES = 100
 
 
-class PoolModel:
-    """Questions come as parallel arrays: an interval (`rows`), a target, servers and a row of weights."""
+class Problem:
+    """Servers are people throughout the planner; `capacity` gives the contacts that they can hold at once.
+
+    `targets` are (index of the class, target), and tables have a column for each. `owner` is each one's
+    class, and `limits` what it asks of a single interval: its own limit, or its period's floor.
+    """
 
     def __init__(self, demand: PoolDemand, settings: Settings) -> None:
         self.demand, self.settings = demand, settings
         self.rule = REGISTRY[settings.discipline]
         self.targets = targets_by_class(settings.sla, demand.classes)
+        self.floors = tuple(target.floor(settings.dip) for _, target in self.targets)
         self.owner = np.array([index for index, _ in self.targets], dtype=np.int64)
-        self.share = np.array([target.share for _, target in self.targets], dtype=float)
-        self.seconds = np.array([target.seconds for _, target in self.targets], dtype=float)
-        self.is_level = np.array([target.kind == "service-level" for _, target in self.targets], dtype=bool)
-        self.is_mean = np.array([target.kind == "mean-wait" for _, target in self.targets], dtype=bool)
+        self.limits = np.array([floor.limit for floor in self.floors], dtype=float)
+        self.within = np.array([floor.within for floor in self.floors], dtype=float)
         self.miss: Miss = "unanswered-of-staying" if settings.exclude_short_abandons else "unanswered"
-        self.traffic = System(
+
+    def __len__(self) -> int:
+        return len(self.demand)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What is cached is quicker to work out again than to send to another process.
+        return Problem, (self.demand, self.settings)
+
+    def take(self, rows: Ints | Bools | slice) -> "Problem":
+        return Problem(self.demand.take(rows), self.settings)
+
+    def scaled(self, factor: Floats | float) -> "Problem":
+        """The same pool with each interval's volumes multiplied by `factor`."""
+        volume = self.demand.volume * np.reshape(factor, (-1, 1))
+        return Problem(replace(self.demand, volume=volume), self.settings)
+
+    @cached_property
+    def traffic(self) -> System:
+        """The demand as `queueing` takes it, with no servers yet."""
+        demand, settings = self.demand, self.settings
+        return System(
             demand.volume / demand.timeline.length,
             demand.aht,
             np.zeros(len(demand)),
@@ -40,80 +67,76 @@ class PoolModel:
             settings.patience,
             settings.arrival_cv,
         )
-        self.load = self.traffic.load
 
-    def __len__(self) -> int:
-        return len(self.demand)
+    @cached_property
+    def load(self) -> Floats:
+        """The servers that each interval's work would keep fully busy."""
+        return self.traffic.load / self.settings.concurrency
 
-    def take(self, rows: Ints | Bools | slice) -> "PoolModel":
-        return PoolModel(self.demand.take(rows), self.settings)
+    def capacity(self, servers: Floats) -> Floats:
+        """The contacts that `servers` people can have in hand at once."""
+        each = self.settings.concurrency
+        return servers if each == 1 else np.round(servers * each, 9)
 
-    def scaled(self, factor: Floats | float) -> "PoolModel":
-        """The same pool with each interval's volumes multiplied by `factor`."""
-        volume = self.demand.volume * np.reshape(factor, (-1, 1))
-        return PoolModel(replace(self.demand, volume=volume), self.settings)
+    def system(self, rows: Ints, servers: Floats, weights: Floats) -> System:
+        """Some intervals, staffed."""
+        return self.traffic.staffed(rows, self.capacity(servers), weights)
 
-    @property
-    def guided(self) -> bool:
-        """Whether `rough` figures differ from exact ones."""
-        return self.settings.patience is None and self.rule.guide() is not self.rule
+    def hours(self, headcount: Floats) -> float:
+        return float(headcount.sum() * self.demand.timeline.length / 3600)
 
     @cached_property
     def applies(self) -> Bools:
         """Which targets hold in which intervals: a class with no volume has nobody to keep waiting."""
         return self.demand.volume[:, self.owner] > 0
 
-    def system(self, rows: Ints, servers: Floats, weights: Floats) -> System:
-        return self.traffic.staffed(rows, servers, weights)
+    @property
+    def has_periods(self) -> bool:
+        return any(target.period for _, target in self.targets)
 
-    def waits(
-        self, rows: Ints, classes: Ints, servers: Floats, weights: Floats, rough: bool = False
-    ) -> Waits | WaitsBetween:
-        kind = Waits if np.array_equal(servers, np.round(servers)) else WaitsBetween
-        return kind(self.system(rows, servers, weights), classes, rough)
+    def columns_of(self, index: int) -> list[int]:
+        """The columns of one class's targets."""
+        return np.flatnonzero(self.owner == index).tolist()
 
-    def achieved(self, waits: Waits | WaitsBetween, targets: Ints) -> Floats:
-        """The figure that each target is about: a service level, a mean wait or a share abandoning."""
-        figure = np.empty(len(targets))
-        levels = np.flatnonzero(self.is_level[targets])
-        if len(levels) < len(targets):
-            figure[:] = np.where(self.is_mean[targets], waits.mean, waits.abandonment)
-        figure[levels] = 1 - waits.wait_probability[levels]
-        timed = levels[self.seconds[targets[levels]] > 0]
-        figure[timed] = 1 - waits.falling(timed, self.seconds[targets[timed]], self.miss)[0]
-        return figure
+    def by_kind(self, targets: Ints) -> Iterator[tuple[type[Target], Ints]]:
+        """Each kind among some columns, with its places among them, so that a kind is asked for once."""
+        kinds = [type(target) for _, target in self.targets]
+        for kind in dict.fromkeys(kinds):
+            if len(places := np.flatnonzero(np.array([own is kind for own in kinds])[targets])):
+                yield kind, places
 
-    def margin_of(self, achieved: Floats, targets: Ints) -> Floats:
-        """By how much each figure beats its target; negative where it misses."""
-        margin = np.where(self.is_level[targets], 1, -1) * (achieved - self.share[targets])
-        if not self.is_mean.any():
-            return margin
-        limit = self.seconds[targets]
-        room = limit / np.maximum(achieved, limit / _WIDEST_MARGIN + 1e-300) - 1
-        return np.where(self.is_mean[targets], room, margin)
+    def margins(self, achieved: Floats, targets: Ints | None = None) -> Floats:
+        """By how much figures beat what is asked of one interval. The last axis runs over `targets`."""
+        targets = np.arange(len(self.targets)) if targets is None else targets
+        margins = np.empty(achieved.shape)
+        for kind, places in self.by_kind(targets):
+            margins[..., places] = kind.margin_over(self.limits[targets[places]], achieved[..., places])
+        return margins
 
-    def margins(
-        self, rows: Ints, targets: Ints, servers: Floats, weights: Floats, rough: bool = False
-    ) -> Floats:
-        waits = self.waits(rows, self.owner[targets], servers, weights, rough)
-        return self.margin_of(self.achieved(waits, targets), targets)
 
-    def all_margins(self, servers: Floats, weights: Floats) -> Floats:
-        """Every interval's margin on every target; infinite where the target does not apply."""
-        rows, targets = np.nonzero(self.applies)
-        table = np.full(self.applies.shape, np.inf)
-        table[rows, targets] = self.margins(rows, targets, servers[rows], weights[rows])
-        return table
-
-    def occupancy(self, servers: Floats) -> Floats:
-        if self.settings.patience is None:
-            return np.where(
-                servers > 0, np.minimum(self.load / np.maximum(servers, 1e-300), 1), self.load > 0
+def check_pool(pool: PoolDemand, settings: Settings, needs_targets: bool = True) -> None:
+    """What must hold before the formulas are asked about a pool."""
+    require_formulas(settings)
+    place = "" if pool.name is None else f" in pool {pool.name!r}"
+    if needs_targets and not settings.sla:
+        raise InputError(
+            f"No target is given{place}.", f"Add one with {option('sla')}, such as {option('sla', '80/20')}."
+        )
+    if len(pool.classes) > MOST_CLASSES:
+        raise InputError(
+            f"There are {len(pool.classes):,} classes{place}, and {MOST_CLASSES} is the most.",
+            f"If they have servers of their own they are pools: say so with {option('column', 'pool=NAME')}.",
+        )
+    if settings.weights is not None:
+        given = set(map(name_key, settings.weights))
+        if missing := [name for name in pool.classes if name_key(name) not in given]:
+            raise InputError(
+                f"{option('weights')} gives none for {list_names(missing)}{place}.",
+                f"Give every class one, such as {missing[0]}=1.",
             )
-        fewer = np.floor(servers)
-        low, high = (replace(self.traffic, servers=count).occupancy for count in (fewer, np.ceil(servers)))
-        return low + (servers - fewer) * (high - low)
-
-    def overloaded(self, servers: Floats) -> Bools:
-        """Where the queue grows without limit, or with patience, where nobody at all is answered."""
-        return (self.load > 0) & (servers <= (self.load if self.settings.patience is None else 0))
+    if (load := pool.load).max(initial=0) > MOST_SERVERS:
+        raise InputError(
+            f"The load at {pool.timeline.describe(int(load.argmax()))}{place} is {load.max():,.6g} "
+            f"erlangs, and {MOST_SERVERS:,} is the most.",
+            "Check the volume, and the units of the handle time and interval.",
+        )

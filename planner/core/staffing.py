@@ -11,8 +11,17 @@ from planner.core.errors import InputError
 from planner.core.names import name_key
 from planner.core.timeline import UNDATED_MONDAY, Timeline
 from planner.core.units import count_of, format_duration
+from queueing.arrays import Floats
 
 _REPEATS_AFTER = {"time": 86400, "weekday": 7 * 86400}
+
+
+def scheduled_for(servers: Floats, shrinkage: float, fractional: bool = False) -> Floats:
+    """The people to schedule so that `servers` are on duty: whole people, unless `fractional`."""
+    gross = servers / (1 - shrinkage)
+    # 21/0.7 is a hair above 30 in floating point, and a CSV holds a shrinkage of 1/6 to eight decimals.
+    rounding = np.clip(gross * 1e-8 / (1 - shrinkage), 5e-8, 1e-3)
+    return gross if fractional else np.ceil(gross - rounding) + 0.0
 
 
 @dataclass(frozen=True, eq=False)

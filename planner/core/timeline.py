@@ -1,7 +1,7 @@
 """When a pool's intervals start, and how those starts are written."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,29 @@ from numpy.typing import NDArray
 
 # Starts with no date are placed on this Monday, or in its week.
 UNDATED_MONDAY = np.datetime64("1970-01-05", "s")
+
+Period = Literal["day", "week", "month", "all"]
+PERIODS: tuple[Period, ...] = ("day", "week", "month", "all")
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Intervals grouped by period. `index` has each interval's period; `labels` and `names` have each
+    period's start for programs and its name for people."""
+
+    period: Period
+    index: NDArray[np.int64]
+    labels: tuple[str, ...]
+    names: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def sum(self, values: NDArray[Any]) -> NDArray[np.float64]:
+        """Each period's total of `values`, which have a row an interval."""
+        totals = np.zeros((len(self), *values.shape[1:]))
+        np.add.at(totals, self.index, values)
+        return totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +62,29 @@ class Timeline:
     def take(self, rows: NDArray[np.int64] | NDArray[np.bool_] | slice) -> "Timeline":
         offsets = None if self.offsets is None else self.offsets[rows]
         return replace(self, local=self.local[rows], elapsed=self.elapsed[rows], offsets=offsets)
+
+    def periods(self, period: Period) -> Periods:
+        """Calendar days, weeks from Monday, or months, by the wall clock at each interval's start.
+
+        A timeline without dates is one week at most, and one without weekdays is one day.
+        """
+        if period == "all" or self.kind == "time" or (self.kind == "weekday" and period != "day"):
+            name = "the whole horizon" if period == "all" else f"the {period}"
+            return Periods(period, np.zeros(len(self), dtype=np.int64), ("all",), (name,))
+        starts = self.local.astype("M8[M]" if period == "month" else "M8[D]")
+        if period == "week":
+            starts = starts - (starts - UNDATED_MONDAY.astype("M8[D]")) % np.timedelta64(7, "D")
+        distinct, index = np.unique(starts, return_inverse=True)
+        labels, days = np.datetime_as_string(distinct).tolist(), pd.DatetimeIndex(distinct.astype("M8[s]"))
+        if self.kind == "weekday":
+            labels = names = [day[:3] for day in days.day_name()]
+        elif period == "month":
+            names = [f"{day.month_name()} {day.year}" for day in days]
+        elif period == "week":
+            names = [f"the week of {label}" for label in labels]
+        else:
+            names = [f"{day[:3]} {label}" for day, label in zip(days.day_name(), labels, strict=True)]
+        return Periods(period, index, tuple(labels), tuple(names))
 
     def labels(self) -> list[str]:
         """Each start for programs, in a form that reads back: ISO 8601, `Mon 09:00:00` or `09:00:00`."""

@@ -20,7 +20,7 @@ def parse_duration(value: str | float, where: str) -> float:
     """Seconds, from 20, 20s, 3m, 1.5h, 1h30m, 3:00 (minutes and seconds) or 0:03:00."""
     seconds = _seconds_in(value.strip().lower()) if isinstance(value, str) else float(value)
     if not 0 <= seconds < math.inf:
-        raise InputError(f"{where}: {value!r} is not a duration. Write it like 20, 20s, 3m, 1.5h or 3:00.")
+        raise InputError(f"{where}: {value!r} is not a duration.", "Write it like 20, 20s, 3m, 1.5h or 3:00.")
     return seconds
 
 
@@ -35,15 +35,16 @@ def _seconds_in(text: str) -> float:
 
 
 def parse_share(value: str | float, where: str) -> float:
-    """A share from 0 to 1, from 30% or 0.3. A bare 30 is refused: it may be a slip for either."""
+    """A share from 0 to 1, from 30%, 0.3 or 30. A bare 1.5 is refused: it may be 1.5% or 150%."""
     text = str(value).strip()
     try:
-        share = round(float(text.removesuffix("%")) / (100 if text.endswith("%") else 1), 14)
+        number = float(text.removesuffix("%"))
     except ValueError:
-        share = math.nan
+        number = math.nan
+    share = round(number / (100 if text.endswith("%") or number >= 2 else 1), 14)
     if not 0 <= share <= 1:
-        example = f"{text}% or {share / 100:g}" if 1 < share < 100 and "%" not in text else "30% or 0.3"
-        raise InputError(f"{where}: {text!r} is not a share from 0% to 100%. Write it like {example}.")
+        example = f"{text}% or {share / 100:g}" if 1 < number < 2 else "30% or 0.3"
+        raise InputError(f"{where}: {text!r} is not a share from 0% to 100%.", f"Write it like {example}.")
     return share
 
 
@@ -55,16 +56,24 @@ def parse_number(value: str | float, where: str, least: float = 0.0, most: float
         number = math.nan
     if not (least <= number <= most and math.isfinite(number)):
         span = f"of {least:,.12g} or more" if math.isinf(most) else f"from {least:,.12g} to {most:,.12g}"
-        raise InputError(f"{where}: {value!r} cannot be used. Give a number {span}.")
+        raise InputError(f"{where}: {value!r} cannot be used.", f"Give a number {span}.")
     return number
 
 
-def parse_count(value: str | float, where: str, least: int = 0) -> int:
+def parse_count(value: str | float, where: str, least: int = 0, most: float = math.inf) -> int:
     """A whole number from `least` up."""
-    number = parse_number(value, where, least)
+    number = parse_number(value, where, least, most)
     if not number.is_integer():
-        raise InputError(f"{where}: {value!r} is not a whole number. Give one, such as {math.ceil(number)}.")
+        raise InputError(
+            f"{where}: {value!r} is not a whole number.", f"Give one, such as {math.ceil(number)}."
+        )
     return int(number)
+
+
+def plain_number(number: float) -> float:
+    """A Python number, whole if it can be, so that it is written 600 and not 600.0."""
+    value = float(number)
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
 def format_duration(seconds: float) -> str:

@@ -2,18 +2,10 @@
 
 import math
 import numbers
-import re
 from typing import Any
 
 from planner.core.units import format_duration, format_number, format_percent
 from planner.document.result import Kind, Table
-
-# Control characters could move a terminal's cursor, and direction overrides could reorder a line.
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def format_cell(value: Any, kind: Kind) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from planner.core.units import plain_number
+
 # How a column is shown to people. Values stay raw: shares from 0 to 1, times in seconds.
 Kind = Literal["text", "count", "number", "share", "seconds", "money"]
 
@@ -58,12 +60,6 @@ class Result(Protocol):
         """What JSON output holds: plain Python values, `"format": 1` first, None for what is not finite."""
 
     def summary(self) -> Summary: ...
-
-
-def plain_number(number: float) -> float:
-    """A Python number, whole if it can be, so that it is written 600 and not 600.0."""
-    value = float(number)
-    return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
 def json_values(values: NDArray[np.float64], whole: bool = False) -> list[Any]:

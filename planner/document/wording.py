@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
+from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.targets import Target
-from planner.core.units import format_duration, format_number, format_percent, format_share
-from planner.studies.plan.result import PoolPlan
+from planner.core.units import format_duration, format_number, format_share
 from queueing.disciplines import REGISTRY
 
 _ORIGINS = {"given": "as given", "proven": "proven best", "searched": "best found"}
@@ -29,14 +29,10 @@ def describe_weights(weights: Mapping[str, float] | None, discipline: str) -> st
     return ", ".join(f"{name}={weight:.12g}{unit}" for name, weight in ordered)
 
 
-def pool_weights(pool: PoolPlan) -> str:
+def pool_weights(pool: Service) -> str:
     """A pool's weights, and how sure we are of them."""
-    words = describe_weights(pool.weights, pool.settings.discipline)
+    words = describe_weights(pool.common_weights, pool.settings.discipline)
     return f"{words} ({_ORIGINS[pool.origin]})" if pool.origin in _ORIGINS else words
-
-
-def describe_achieved(target: Target, figure: float) -> str:
-    return format_duration(figure) if target.kind == "mean-wait" else format_percent(figure)
 
 
 def describe_targets(targets: Sequence[Target]) -> str:

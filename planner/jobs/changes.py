@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.names import name_key
+from planner.core.service import Service
 from planner.core.staffing import numbered_repeats, wall_seconds
-from planner.core.units import count_of, format_number
-from planner.document.result import plain_number
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.core.units import count_of, format_number, plain_number
+from planner.studies.plan.result import Plan
 
 FORMAT = 1
 _LISTED = 10
@@ -44,14 +44,14 @@ class LastRun:
     pools: list[_Pool]
 
 
-def _kept(pool: PoolPlan) -> _Pool:
-    timeline, servers = pool.demand.timeline, pool.figures.servers
+def _kept(pool: Service) -> _Pool:
+    timeline, servers = pool.demand.timeline, pool.servers
     facts = _Facts(
         pool.demand.name,
         float(timeline.length),
-        pool.weights,
-        pool.hours(servers),
-        pool.hours(pool.scheduled),
+        pool.common_weights,
+        pool.problem.hours(servers),
+        pool.problem.hours(pool.scheduled),
     )
     return _Pool(facts, numbered_repeats(wall_seconds(timeline)), servers)
 
@@ -96,7 +96,7 @@ def changes_since(last: LastRun, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _compare(before: _Pool | None, pool: PoolPlan | None) -> dict[str, Any]:
+def _compare(before: _Pool | None, pool: Service | None) -> dict[str, Any]:
     after = None if pool is None else _kept(pool)
     sides = {"before": before, "after": after}
     facts = {

@@ -7,6 +7,7 @@ from typing import TypeVar
 from planner.core.demand import Demand
 from planner.core.errors import InputError
 from planner.core.names import name_key
+from planner.core.problem import check_pool
 from planner.document.result import Result
 from planner.jobs.forecasts import read_forecasts, renamed
 from planner.jobs.job import Job, ShiftsStep, WhatIfStep
@@ -14,7 +15,7 @@ from planner.jobs.record import Record, log
 from planner.jobs.sources import unchanged
 from planner.jobs.wording import in_job_terms, speaking_of
 from planner.read.shifts import read_shifts
-from planner.studies.inputs import check_names, check_pool
+from planner.studies.inputs import check_names
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import plan
 from planner.studies.shifts import Schedule, shifts

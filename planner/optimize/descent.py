@@ -57,7 +57,7 @@ def _best_move(goal: Goal, table: Floats, slopes: Floats, lowest: Floats, highes
     reach = np.abs(slopes) @ np.maximum(highest, -lowest)
     # A cost that cannot become the largest within the region is left out.
     certain = (table - reach).max(axis=1, keepdims=True) if goal.adds_up else (table - reach).max()
-    rows, targets = np.nonzero(goal.model.applies & (table + reach >= certain))
+    rows, targets = np.nonzero(goal.problem.applies & (table + reach >= certain))
     groups, group = (len(table), rows) if goal.adds_up else (1, np.zeros_like(rows))
     rises = sparse.csr_array((-np.ones(len(rows)), (np.arange(len(rows)), group)), (len(rows), groups))
 

@@ -14,10 +14,10 @@ from queueing.arrays import Floats
 
 def best_spread_by_interval(goal: Goal, common: Floats) -> Floats:
     """Round weights for each interval; `common`, the horizon's, wherever nothing is found to beat them."""
-    scale = scale_for(goal.model)
-    best = np.tile(common, (len(goal.model), 1))
+    scale = scale_for(goal.problem)
+    best = np.tile(common, (len(goal.problem), 1))
     point = _level(goal, scale, scale.point(best), 0.0, stride=0.5, steps=40)
-    if goal.model.guided:
+    if goal.evaluator.guided:
         weights = scale.weights(point)
         shift = goal.table(weights) - goal.table(weights, rough=True)
         point = _level(goal, scale, point, shift, stride=0.05, steps=12)
@@ -38,7 +38,7 @@ def _level(
     for _ in range(steps):
         table = goal.table(scale.weights(point), rough=True) + shift
         costs = np.full(point.shape, NO_COST)
-        for target, owner in enumerate(goal.model.owner):
+        for target, owner in enumerate(goal.problem.owner):
             costs[:, owner] = np.maximum(costs[:, owner], table[:, target])
         worst = costs.max(axis=1)
         best[worst < least] = point[worst < least]

@@ -8,7 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
+from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.servers import limit_needs, needs
 from queueing.arrays import Floats, Ints
 
@@ -19,11 +20,15 @@ _OVER_CAP = 1000.0
 
 
 class Goal(Protocol):
-    model: PoolModel
+    evaluator: SteadyEvaluator
     # Whether the intervals' costs add up, or the worst counts.
     adds_up: bool
     # What each interval costs whatever the weights.
     floor: Floats
+
+    @property
+    def problem(self) -> Problem:
+        return self.evaluator.problem
 
     def take(self, rows: Ints) -> "Goal": ...
 
@@ -47,9 +52,9 @@ class Goal(Protocol):
 
     def table(self, weights: Floats, rough: bool = False) -> Floats:
         """Every interval's cost for every target."""
-        rows, targets = np.nonzero(self.model.applies)
-        each = np.broadcast_to(weights, self.model.demand.volume.shape)[rows]
-        table = np.full(self.model.applies.shape, NO_COST)
+        rows, targets = np.nonzero(self.problem.applies)
+        each = np.broadcast_to(weights, self.problem.demand.volume.shape)[rows]
+        table = np.full(self.problem.applies.shape, NO_COST)
         table[rows, targets] = self.costs(rows, targets, each, rough, None)
         return table
 
@@ -64,43 +69,43 @@ class Goal(Protocol):
 class FewestServers(Goal):
     adds_up = True
 
-    def __init__(self, model: PoolModel) -> None:
-        self.model = model
-        self.floor = np.max(list(limit_needs(model).values()), axis=0)
+    def __init__(self, problem: Problem) -> None:
+        self.evaluator = SteadyEvaluator(problem)
+        self.floor = np.max(list(limit_needs(self.evaluator).values()), axis=0)
         # The last needs found are the next search's first probes. They change its speed, not its answer.
-        self._last = np.full(model.applies.shape, np.nan)
+        self._last = np.full(problem.applies.shape, np.nan)
 
     def take(self, rows: Ints) -> Goal:
-        return FewestServers(self.model.take(rows))
+        return FewestServers(self.problem.take(rows))
 
     def costs(self, rows: Ints, targets: Ints, weights: Floats, rough: bool, least: Floats | None) -> Floats:
         last = self._last[rows, targets]
         start = None if np.isnan(last).any() else last
         if least is not None:
-            return needs(self.model, rows, targets, weights, least, np.floor(least), rough)
-        found = self._last[rows, targets] = needs(self.model, rows, targets, weights, start, None, rough)
+            return needs(self.evaluator, rows, targets, weights, least, np.floor(least), rough)
+        found = self._last[rows, targets] = needs(self.evaluator, rows, targets, weights, start, None, rough)
         return found
 
     def paid(self, costs: Floats) -> Floats:
-        return costs if self.model.settings.fractional else np.ceil(costs)
+        return costs if self.problem.settings.fractional else np.ceil(costs)
 
     def pieces(self) -> list[tuple[float, float]]:
-        cap = self.model.settings.max_servers
+        cap = self.problem.settings.max_servers
         return [(1.0, 0.0)] if cap is None else [(1.0, 0.0), (_OVER_CAP, (1 - _OVER_CAP) * cap)]
 
 
 class WidestMargin(Goal):
     adds_up = False
 
-    def __init__(self, model: PoolModel, servers: Floats) -> None:
-        self.model, self.servers = model, servers
-        self.floor = np.full(len(model), NO_COST)
+    def __init__(self, problem: Problem, servers: Floats) -> None:
+        self.evaluator, self.servers = SteadyEvaluator(problem), servers
+        self.floor = np.full(len(problem), NO_COST)
 
     def take(self, rows: Ints) -> Goal:
-        return WidestMargin(self.model.take(rows), self.servers[rows])
+        return WidestMargin(self.problem.take(rows), self.servers[rows])
 
     def costs(self, rows: Ints, targets: Ints, weights: Floats, rough: bool, least: Floats | None) -> Floats:
-        return -self.model.margins(rows, targets, self.servers[rows], weights, rough)
+        return -self.evaluator.margins(rows, targets, self.servers[rows], weights, rough)
 
     def paid(self, costs: Floats) -> Floats:
         return costs

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
 from planner.optimize.goals import NO_COST, Goal
 from queueing.arrays import Bools, Floats, Ints
 
@@ -23,25 +23,24 @@ _BUDGET = 6_000_000
 _CALL_CHARGE = 400
 
 
-def urgency_ranks(model: PoolModel) -> Floats:
+def urgency_ranks(problem: Problem) -> Floats:
     """Ranks by the mean wait that each class's tightest promise allows."""
-    patience = model.settings.patience or 0.0
-    level = (model.seconds + 1) / -np.log1p(-np.where(model.is_level, model.share, 0.5))
-    allowed = np.select([model.is_level, model.is_mean], [level, model.seconds], model.share * patience)
-    by_class = np.full(len(model.demand.classes), np.inf)
-    np.minimum.at(by_class, model.owner, allowed)
+    patience = problem.settings.patience or 0.0
+    allowed = [target.allowed_wait(patience) for _, target in problem.targets]
+    by_class = np.full(len(problem.demand.classes), np.inf)
+    np.minimum.at(by_class, problem.owner, allowed)
     return len(by_class) - np.argsort(np.argsort(by_class, kind="stable")).astype(float)
 
 
 def ranks_by_interval(goal: Goal) -> tuple[Floats, Floats]:
     """Each interval's best ranks, and its cost under them."""
-    shape = goal.model.demand.volume.shape
+    shape = goal.problem.demand.volume.shape
     return _audsley(lambda rows, above, line: _line_costs(goal, rows, above, line), *shape)
 
 
 def best_ranks(goal: Goal) -> tuple[Floats, bool]:
     """One set of ranks for all intervals, and whether every other was ruled out."""
-    count, classes = goal.model.demand.volume.shape
+    count, classes = goal.problem.demand.volume.shape
     if goal.adds_up:
         return _BranchAndBound(goal).solve()
 
@@ -54,12 +53,12 @@ def best_ranks(goal: Goal) -> tuple[Floats, bool]:
 
 def _line_costs(goal: Goal, rows: Ints, above: Bools, line: Bools, least: Floats | None = None) -> Floats:
     """In each of `rows`, the cost of each class in `line` when the classes `above` go first."""
-    model = goal.model
-    some, targets = np.nonzero(model.applies[rows] & line[:, model.owner])
+    problem = goal.problem
+    some, targets = np.nonzero(problem.applies[rows] & line[:, problem.owner])
     weights = (2.0 * above + line)[some]
     found = goal.costs(rows[some], targets, weights, False, None if least is None else least[some])
     costs = np.full(line.shape, NO_COST)
-    np.maximum.at(costs, (some, model.owner[targets]), found)
+    np.maximum.at(costs, (some, problem.owner[targets]), found)
     return costs
 
 
@@ -98,12 +97,12 @@ class _Node:
 class _BranchAndBound:
     def __init__(self, goal: Goal) -> None:
         self._goal, self._spent = goal, 0
-        self._classes = len(goal.model.demand.classes)
+        self._classes = len(goal.problem.demand.classes)
         self._known: dict[tuple[Classes, Classes], dict[int, Floats]] = {}
         self._visited: dict[Classes, list[Floats]] = {}
         each_ranks, each_cost = ranks_by_interval(goal)
         self._bound = goal.paid(np.maximum(each_cost, goal.floor))
-        self._best = urgency_ranks(goal.model)
+        self._best = urgency_ranks(goal.problem)
         self._best_total = self._total_of(self._best)
         orders, counts = np.unique(each_ranks, axis=0, return_counts=True)
         for ranks in orders[np.argsort(-counts, kind="stable")[:3]]:

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
 from planner.core.settings import DEFAULT_MAX_RATIO
 from queueing.arrays import Floats
 
@@ -33,8 +33,8 @@ class Scale(Protocol):
         """Weights ever closer to strict priority, beyond the range searched."""
 
 
-def scale_for(model: PoolModel) -> Scale:
-    return _Ratios(model) if model.rule.weighting == "ratio" else _Seconds(model)
+def scale_for(problem: Problem) -> Scale:
+    return _Ratios(problem) if problem.rule.weighting == "ratio" else _Seconds(problem)
 
 
 def _from_zero(point: Floats) -> Floats:
@@ -51,9 +51,9 @@ class _Ratios(Scale):
 
     notch = 0.1
 
-    def __init__(self, model: PoolModel) -> None:
-        self._settings = model.settings
-        self._widest = model.settings.max_ratio or DEFAULT_MAX_RATIO
+    def __init__(self, problem: Problem) -> None:
+        self._settings = problem.settings
+        self._widest = problem.settings.max_ratio or DEFAULT_MAX_RATIO
         self.top = float(np.log(self._widest))
 
     def weights(self, point: Floats) -> Floats:
@@ -100,14 +100,12 @@ class _Ratios(Scale):
 class _Seconds(Scale):
     """A coordinate is a head start, in units of a typical promised wait."""
 
-    def __init__(self, model: PoolModel) -> None:
-        waits = np.where(
-            model.is_level | model.is_mean, model.seconds, model.share * (model.settings.patience or 0)
-        )
+    def __init__(self, problem: Problem) -> None:
+        waits = np.array([t.typical_wait(problem.settings.patience or 0) for _, t in problem.targets])
         self._unit = max(float(np.median(waits)), 5.0)
-        self._allowed = np.full(len(model.demand.classes), 4 * waits.max())
-        np.minimum.at(self._allowed, model.owner, waits)
-        self._given_step = model.settings.weight_step
+        self._allowed = np.full(len(problem.demand.classes), 4 * waits.max())
+        np.minimum.at(self._allowed, problem.owner, waits)
+        self._given_step = problem.settings.weight_step
         self._step = self._given_step or 1.0
         self.top = max(_LONGEST_HEAD_START, 20 * waits.max()) / self._unit
         self.notch = max(self._step / self._unit, 0.1)

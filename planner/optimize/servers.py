@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
+from planner.evaluators.steady import SteadyEvaluator
 from queueing.arrays import AccuracyError, Floats, Ints
 from queueing.between import lower_anchor
 
@@ -27,67 +28,70 @@ class Sizing:
     binding: NDArray[np.object_]
 
 
-def fewest_servers(model: PoolModel, weights: Floats, hopeful: bool = False) -> Sizing:
+def fewest_servers(evaluator: SteadyEvaluator, weights: Floats, hardest_only: bool = False) -> Sizing:
     """Each interval's servers within the limits, and the class or limit that one fewer would fail.
 
-    If `hopeful`, only the target that the guide finds hardest is sized exactly. One server fewer still
+    If `hardest_only`, only the target that the guide finds hardest is sized exactly. One server fewer still
     truly fails, but the caller must check that the other targets are met.
     """
-    limits = limit_needs(model)
-    table = np.column_stack([_all_needs(model, weights, hopeful), *limits.values()])
-    names = np.array([*(model.demand.classes[index] for index in model.owner), *limits], dtype=object)
+    problem, limits = evaluator.problem, limit_needs(evaluator)
+    table = np.column_stack([_all_needs(evaluator, weights, hardest_only), *limits.values()])
+    names = np.array([*(problem.demand.classes[index] for index in problem.owner), *limits], dtype=object)
     need = table.max(axis=1)
-    servers = need if model.settings.fractional else np.ceil(need)
+    servers = need if problem.settings.fractional else np.ceil(need)
     # Overload is named only where it would break no class's promise.
     binding = names[table.argmax(axis=1)]
     binding[need == 0] = None
-    cap = model.settings.max_servers
+    cap = problem.settings.max_servers
     if cap is None:
         return Sizing(servers, binding)
     return Sizing(np.minimum(servers, cap), np.where(servers > cap, "max-servers", binding))
 
 
-def limit_needs(model: PoolModel) -> dict[str, Floats]:
+def limit_needs(evaluator: SteadyEvaluator) -> dict[str, Floats]:
     """What each limit needs, whatever the weights."""
-    settings, load = model.settings, model.load
+    settings, load = evaluator.problem.settings, evaluator.problem.load
     patient = settings.patience is None
     limits = {"stability": np.where(load > 0, load * patient + _SLIVER / 2, 0.0)}
     # The sliver must not tip a load just under a whole number over it.
     limits["stability"] = np.minimum(limits["stability"], np.floor(load * patient) + 1)
     if (cap := settings.max_occupancy) is not None and cap < 1:
         limits["max-occupancy"] = (
-            np.round(load / cap, 9) if patient else _impatient_occupancy_need(model, cap)
+            np.round(load / cap, 9) if patient else _impatient_occupancy_need(evaluator, cap)
         )
     if settings.min_servers:
-        limits["min-servers"] = np.full(len(model), float(settings.min_servers))
+        limits["min-servers"] = np.full(len(load), float(settings.min_servers))
     return limits
 
 
-def _all_needs(model: PoolModel, weights: Floats, hopeful: bool) -> Floats:
+def _all_needs(evaluator: SteadyEvaluator, weights: Floats, hardest_only: bool) -> Floats:
     """Each interval's need for each target, true wherever it is within a server of the largest."""
-    rows, targets = np.nonzero(model.applies)
-    table = np.zeros(model.applies.shape)
-    table[rows, targets] = needs(model, rows, targets, weights[rows], rough=True)
-    if not model.guided or not len(rows):
+    problem = evaluator.problem
+    rows, targets = np.nonzero(problem.applies)
+    table = np.zeros(problem.applies.shape)
+    table[rows, targets] = needs(evaluator, rows, targets, weights[rows], rough=True)
+    if not evaluator.guided or not len(rows):
         return table
-    if hopeful:
-        rows = np.flatnonzero(model.applies.any(axis=1))
+    if hardest_only:
+        rows = np.flatnonzero(problem.applies.any(axis=1))
         hardest = table[rows].argmax(axis=1)
-        found = needs(model, rows, hardest, weights[rows], table[rows, hardest])
+        found = needs(evaluator, rows, hardest, weights[rows], table[rows, hardest])
         table[rows] = 0
         table[rows, hardest] = found
         return table
     # The exact engine need not find how far below the largest need the others are.
     guess = np.ceil(table.max(axis=1))
-    table[rows, targets] = needs(model, rows, targets, weights[rows], table[rows, targets], guess[rows] - 1)
+    table[rows, targets] = needs(
+        evaluator, rows, targets, weights[rows], table[rows, targets], guess[rows] - 1
+    )
     high = (table.max(axis=1) < guess - 1 + _SLIVER / 2)[rows]
     rows, targets = rows[high], targets[high]
-    table[rows, targets] = needs(model, rows, targets, weights[rows], table[rows, targets] - 1)
+    table[rows, targets] = needs(evaluator, rows, targets, weights[rows], table[rows, targets] - 1)
     return table
 
 
 def needs(
-    model: PoolModel,
+    evaluator: SteadyEvaluator,
     rows: Ints,
     targets: Ints,
     weights: Floats,
@@ -96,14 +100,16 @@ def needs(
     rough: bool = False,
 ) -> Floats:
     """The need of one target in each of `rows`. None is sought below `least`, a whole number."""
-    load, patient = model.load[rows], model.settings.patience is None
-    lowest = np.maximum(np.floor(load) * patient, 0 if least is None else least)
+    problem, each = evaluator.problem, evaluator.problem.settings.concurrency
+    # The search counts contacts in hand, which is what the engine interpolates between.
+    load, patient = problem.traffic.load[rows], problem.settings.patience is None
+    lowest = np.maximum(np.floor(load) * patient, 0 if least is None else least * each)
 
-    def margins(some: Ints, servers: Floats) -> Floats:
-        return model.margins(rows[some], targets[some], servers, weights[some], rough)
+    def margins(some: Ints, capacity: Floats) -> Floats:
+        return evaluator.margins(rows[some], targets[some], capacity / each, weights[some], rough)
 
-    first = _guess(model, rows, targets) if start is None else start
-    return _least_passing(margins, np.maximum(np.ceil(first), lowest), lowest, load, patient)
+    first = _guess(problem, rows, targets) if start is None else start * each
+    return _least_passing(margins, np.maximum(np.ceil(first), lowest), lowest, load, patient) / each
 
 
 def _least_passing(
@@ -131,12 +137,16 @@ def _least_passing(
     raise AccuracyError("no number of servers was found that meets the targets")
 
 
-def _guess(model: PoolModel, rows: Ints, targets: Ints) -> Floats:
+def _guess(problem: Problem, rows: Ints, targets: Ints) -> Floats:
     """Halfin and Whitt's square-root staffing, as if the target were every class's. Only a first probe."""
-    load = model.load[rows]
+    load, promises = problem.traffic.load[rows], [target for _, target in problem.targets]
     root = np.sqrt(load)
-    decay = root * model.seconds[targets] / model.traffic.mean_handle_time[rows]
-    goal = np.log1p(-np.where(model.is_level, model.share, 0.7))[targets]
+    decay = (
+        root
+        * np.array([target.typical_wait(0) for target in promises])[targets]
+        / problem.traffic.mean_handle_time[rows]
+    )
+    goal = np.log1p(-np.array([target.percentile or 0.7 for target in promises]))[targets]
     spare = -goal / (1.7 + decay)
     for _ in range(2):
         odds = ndtr(spare) * np.exp(spare * spare / 2) * np.sqrt(2 * np.pi)
@@ -145,12 +155,15 @@ def _guess(model: PoolModel, rows: Ints, targets: Ints) -> Floats:
     return load + spare * root + spare * (0.2 + spare / 6)
 
 
-def _impatient_occupancy_need(model: PoolModel, cap: float) -> Floats:
-    busy = np.flatnonzero(model.load > 0)
+def _impatient_occupancy_need(evaluator: SteadyEvaluator, cap: float) -> Floats:
+    problem = evaluator.problem
+    busy = np.flatnonzero(problem.load > 0)
 
-    def margins(some: Ints, servers: Floats) -> Floats:
-        return cap - model.system(busy[some], servers, model.traffic.weights[busy[some]]).occupancy
+    def margins(some: Ints, capacity: Floats) -> Floats:
+        return (
+            cap - problem.traffic.staffed(busy[some], capacity, problem.traffic.weights[busy[some]]).occupancy
+        )
 
-    need, load = np.zeros(len(model)), model.load[busy]
+    need, load = np.zeros(len(problem)), problem.traffic.load[busy]
     need[busy] = _least_passing(margins, np.ceil(load / cap), np.zeros(len(busy)), load, patient=False)
-    return need
+    return need / problem.settings.concurrency

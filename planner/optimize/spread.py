@@ -24,7 +24,7 @@ _HARDEST_INTERVALS = 24
 
 def best_spread(goal: Goal, ranks: Floats, advance: Callable[[float], None]) -> Floats:
     """`ranks` are the best under strict priority. `advance` is told the share of the work that is done."""
-    scale = scale_for(goal.model)
+    scale = scale_for(goal.problem)
     if goal.adds_up:
         point, _ = _settle(
             goal.take(typical_intervals(goal, _DESCENT_SIZE)), scale, scale.starts(ranks), advance
@@ -33,21 +33,21 @@ def best_spread(goal: Goal, ranks: Floats, advance: Callable[[float], None]) -> 
     else:
         point, rows = _settle_on_hardest(goal, scale, scale.starts(ranks), advance)
     # On a sample, which intervals happen to round down says nothing about the rest.
-    whole = not goal.adds_up or len(rows) == len(goal.model)
+    whole = not goal.adds_up or len(rows) == len(goal.problem)
     return _polish(goal.take(rows), scale, point, whole, advance)
 
 
 def typical_intervals(goal: Goal, size: int) -> Ints:
     """Intervals spread evenly over the range of loads, the peak included."""
-    count, targets = goal.model.applies.shape
+    count, targets = goal.problem.applies.shape
     wanted = min(count, max(size // targets, 40))
     places = np.round(np.linspace(count - 1, 0, wanted)).astype(np.int64)
-    return np.sort(np.argsort(goal.model.load, kind="stable")[places])
+    return np.sort(np.argsort(goal.problem.load, kind="stable")[places])
 
 
 def _steering(goal: Goal, scale: Scale, point: Floats) -> Callable[[Floats], Floats]:
     """The guide's costs for given weights, shifted to equal the exact ones at `point`."""
-    if not goal.model.guided:
+    if not goal.evaluator.guided:
         return goal.table
     weights = scale.weights(point)
     rough = goal.table(weights, rough=True)
@@ -64,11 +64,11 @@ def _settle(
     distinct = list({tuple(point): point for point in starts}.values())
     ranked = sorted(distinct, key=lambda point: goal.total(goal.worst(rough_at(point))))
     ends = []
-    for start in ranked[: 2 if goal.model.applies.size > 100 else 4]:
+    for start in ranked[: 2 if goal.problem.applies.size > 100 else 4]:
         ends.append(descend(goal, rough_at, start, scale.top, region=1.0, steps=25))
         advance(0.1 * len(ends))
     point, total = min(ends, key=lambda end: end[1])
-    if not goal.model.guided:
+    if not goal.evaluator.guided:
         return point, total
     steer = _steering(goal, scale, point)
     return descend(goal, lambda point: steer(scale.weights(point)), point, scale.top, region=0.2, steps=8)
@@ -96,7 +96,7 @@ def _settle_on_hardest(
 
 
 def _polish(goal: Goal, scale: Scale, point: Floats, whole: bool, advance: Callable[[float], None]) -> Floats:
-    steer, size = _steering(goal, scale, point), goal.model.applies.size
+    steer, size = _steering(goal, scale, point), goal.problem.applies.size
     budget = min(_POLISH_WORK // size, 150) if whole else 12
     scores: dict[tuple[float, ...], tuple[float, float]] = {}
 
@@ -121,7 +121,7 @@ def _polish(goal: Goal, scale: Scale, point: Floats, whole: bool, advance: Calla
     finalists = sorted(scores, key=scores.__getitem__)[: max(min(_EXACT_WORK // size, 5), 1) if whole else 1]
     if scores[roundest][0] <= scores[finalists[0]][0]:
         finalists = [roundest, *(key for key in finalists if key != roundest)]
-    if len(finalists) == 1 or not goal.model.guided:
+    if len(finalists) == 1 or not goal.evaluator.guided:
         return np.array(finalists[0])
     return np.array(min(finalists, key=lambda key: rate(goal.table(np.array(key)))[0]))
 

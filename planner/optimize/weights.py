@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from planner.core.names import name_key
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
+from planner.core.service import Origin
+from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.each_interval import best_spread_by_interval
 from planner.optimize.goals import FewestServers, Goal, WidestMargin
 from planner.optimize.ranks import best_ranks, ranks_by_interval, urgency_ranks
@@ -15,7 +16,6 @@ from planner.optimize.scales import scale_for
 from planner.optimize.spread import best_spread, typical_intervals
 from queueing.arrays import Floats
 
-Origin = Literal["unused", "given", "proven", "searched"]
 Advance = Callable[[float], None]
 
 _RANKING_SIZE = 1500
@@ -33,33 +33,37 @@ class Choice:
 
 
 def choose_weights(
-    model: PoolModel, servers: Floats | None = None, advance: Advance = lambda _: None
+    problem: Problem, servers: Floats | None = None, advance: Advance = lambda _: None
 ) -> Choice:
     """The weights that need the fewest servers or, given `servers`, leave the largest worst margin."""
-    settings, shape = model.settings, model.demand.volume.shape
+    settings, shape = problem.settings, problem.demand.volume.shape
     if settings.weights is not None:
         given = {name_key(name): weight for name, weight in settings.weights.items()}
         return Choice(
-            np.tile([given[name_key(name)] for name in model.demand.classes], (shape[0], 1)), "given"
+            np.tile([given[name_key(name)] for name in problem.demand.classes], (shape[0], 1)), "given"
         )
-    if model.rule.weighting == "none" or shape[1] == 1 or not model.applies.any():
-        return Choice(np.full(shape, float(model.rule.weighting != "seconds")), "unused")
+    if problem.rule.weighting == "none" or shape[1] == 1 or not problem.applies.any():
+        return Choice(np.full(shape, float(problem.rule.weighting != "seconds")), "unused")
     # No weights save an overloaded interval, and counting it would hide the differences elsewhere.
-    counted = model.applies.any(axis=1) & (True if servers is None else ~model.overloaded(servers))
-    rows = np.flatnonzero(counted if counted.any() else model.applies.any(axis=1))
-    goal = (
-        FewestServers(model.take(rows)) if servers is None else WidestMargin(model.take(rows), servers[rows])
+    counted = problem.applies.any(axis=1) & (
+        True if servers is None else ~SteadyEvaluator(problem).overloaded(servers)
     )
-    if model.rule.weighting == "rank":
-        common, proven = best_ranks(goal) if counted.any() else (urgency_ranks(model), False)
+    rows = np.flatnonzero(counted if counted.any() else problem.applies.any(axis=1))
+    goal = (
+        FewestServers(problem.take(rows))
+        if servers is None
+        else WidestMargin(problem.take(rows), servers[rows])
+    )
+    if problem.rule.weighting == "rank":
+        common, proven = best_ranks(goal) if counted.any() else (urgency_ranks(problem), False)
     else:
         common, proven = _spread(goal, advance), False
     weights = np.tile(common, (shape[0], 1))
     if settings.per_interval:
-        by_rank = model.rule.weighting == "rank"
+        by_rank = problem.rule.weighting == "rank"
         weights[rows] = ranks_by_interval(goal)[0] if by_rank else best_spread_by_interval(goal, common)
         proven = by_rank
-    return Choice(weights, "proven" if proven and model.traffic.exact.all() else "searched")
+    return Choice(weights, "proven" if proven and problem.traffic.exact.all() else "searched")
 
 
 def _spread(goal: Goal, advance: Advance) -> Floats:
@@ -69,24 +73,24 @@ def _spread(goal: Goal, advance: Advance) -> Floats:
     weights = best_spread(goal, ranks, advance)
     if isinstance(goal, WidestMargin) and np.ptp(goal.servers) > 0 and (score := goal.score(weights)) > 0:
         # A plan's own headcount is tight in many intervals at once, and may suit only its own weights.
-        planned = _spread(FewestServers(goal.model), advance)
+        planned = _spread(FewestServers(goal.problem), advance)
         weights = planned if goal.score(planned) < score else weights
-    if goal.model.rule.tends_to_strict:
+    if goal.problem.rule.tends_to_strict:
         return _no_worse_than_strict(sample, weights, ranks, strict.score(ranks))
     return weights
 
 
 def _under_strict(goal: Goal) -> Goal:
-    model = PoolModel(goal.model.demand, replace(goal.model.settings, discipline="strict"))
-    return WidestMargin(model, goal.servers) if isinstance(goal, WidestMargin) else FewestServers(model)
+    problem = Problem(goal.problem.demand, replace(goal.problem.settings, discipline="strict"))
+    return WidestMargin(problem, goal.servers) if isinstance(goal, WidestMargin) else FewestServers(problem)
 
 
 def _no_worse_than_strict(goal: Goal, weights: Floats, ranks: Floats, strict_score: float) -> Floats:
     tolerated = _NOTICEABLE * (strict_score if goal.adds_up else 1)
-    if goal.adds_up and goal.model.rule.weighting == "seconds":
+    if goal.adds_up and goal.problem.rule.weighting == "seconds":
         tolerated = 0.0
     score = goal.score(weights)
-    for steeper in scale_for(goal.model).strict_limits(ranks):
+    for steeper in scale_for(goal.problem).strict_limits(ranks):
         if score <= strict_score + tolerated:
             break
         if (tried := goal.score(steeper)) < score:

@@ -26,7 +26,7 @@ def run_stages(
 
 
 def _within(execution: Execution, label: str, index: int, count: int) -> Execution:
-    from planner.document.formats import printable
+    from planner.core.names import printable
 
     furthest = 0.0
 

@@ -1,7 +1,6 @@
 """The names of classes, pools and channels."""
 
 import re
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ def read_names(column: Column, what: str, rows: Rows) -> tuple[Ints, tuple[str, 
     """Each row's number among the names. Spellings that differ by case or spacing take the commonest."""
     rows.refuse(column.blank, lambda _: f"there is no {what} in column {quote(column.header)}. Fill it in.")
     texts = [re.sub(r"^(\d+)\.0$", r"\1", unguard(text)) for text in column.texts]
-    keys = [" ".join(name_key(unicodedata.normalize("NFKC", text)).split()) for text in texts]
+    keys = [name_key(text) for text in texts]
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     names: dict[str, str] = {}
     for place in np.argsort(-np.bincount(column.codes, minlength=len(texts)), kind="stable"):

@@ -1,6 +1,7 @@
 """Records gathered into pools: a row for each interval and a column for each class."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,11 +22,11 @@ class NoGoodPoolError(InputError):
     """Every pool of a table was skipped as bad. A job with other tables can still go on."""
 
     def __init__(self, rejected: dict[str, str], classes: tuple[str, ...]) -> None:
-        super().__init__(rejected, classes)
+        super().__init__(next(iter(rejected.values())))
         self.rejected, self.classes = rejected, classes
 
-    def __str__(self) -> str:
-        return next(iter(self.rejected.values()))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.rejected, self.classes)
 
 
 @dataclass(frozen=True, eq=False)

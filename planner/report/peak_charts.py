@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
+from planner.core.service import Service
 from planner.core.targets import Target
 from planner.core.units import count_of, format_duration, format_number, format_percent
+from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.servers import fewest_servers
 from planner.report import plotting
 from planner.report.page import Chart, Key
 from planner.report.plotting import COUNT, SECONDS, SHARE, SYMBOLS, Series, Spec
 from planner.report.time_charts import MEASURES, class_colours, goal_of
 from planner.report.words import class_name
-from planner.studies.plan.result import PoolPlan
 from queueing import AccuracyError
 from queueing.arrays import Floats, Ints
 from queueing.between import WaitsBetween
@@ -32,20 +33,20 @@ _ON_DUTY = Key("On duty", plotting.PALE, "fill")
 Promise = tuple[int, int, Target]
 
 
-def peak_row(pool: PoolPlan, planned: bool) -> int:
+def peak_row(pool: Service, planned: bool) -> int:
     """Where a plan has most servers or, if the headcount was given, where there is most work."""
     load = pool.demand.load
-    return int(np.lexsort((-load, -pool.figures.servers))[0] if planned else load.argmax())
+    return int(np.lexsort((-load, -pool.servers))[0] if planned else load.argmax())
 
 
 class Peak:
-    def __init__(self, pool: PoolPlan, row: int) -> None:
+    def __init__(self, pool: Service, row: int) -> None:
         unlimited = replace(
             pool.settings, min_servers=0, max_servers=None, max_occupancy=None, fractional=False
         )
-        self._model = PoolModel(pool.demand.take(np.array([row])), unlimited)
-        self._servers, self._weights = float(pool.figures.servers[row]), pool.figures.weights[row]
-        self._mean_wait = pool.figures.mean_wait[row]
+        self._model = Problem(pool.demand.take(np.array([row])), unlimited)
+        self._servers, self._weights = float(pool.servers[row]), pool.weights[row]
+        self._mean_wait = pool.mean_wait[row]
         self._names = [class_name(pool.demand, index) for index in range(len(pool.demand.classes))]
         self._present = np.flatnonzero(pool.demand.volume[row] > 0)
         colours = class_colours(pool.demand).items()
@@ -68,7 +69,9 @@ class Peak:
 
     def _waits(self, classes: Ints | int, servers: Floats) -> Waits | WaitsBetween:
         rows = np.zeros(len(servers), dtype=np.int64)
-        return self._model.waits(rows, rows + classes, servers, np.tile(self._weights, (len(servers), 1)))
+        return SteadyEvaluator(self._model).waits(
+            rows, rows + classes, servers, np.tile(self._weights, (len(servers), 1))
+        )
 
     def _answered(self, classes: Ints | int, seconds: Floats) -> Floats:
         """The share of a class that is answered within each of some times."""
@@ -77,16 +80,16 @@ class Peak:
 
     def _waiting(self) -> Chart:
         levels = [(index, target) for _, index, target in self._targets if target.kind == "service-level"]
-        longest = self._longest_wait(max((target.seconds for _, target in levels), default=0))
+        longest = self._longest_wait(max((target.within for _, target in levels), default=0))
         scale, unit = plotting.time_unit(longest)
         grid = np.round(longest * np.linspace(0, 1, _CURVE_POINTS) ** 2, 1)
-        seconds = np.union1d(grid, [target.seconds for _, target in levels])
+        seconds = np.union1d(grid, [target.within for _, target in levels])
         curves = {index: self._answered(index, seconds) for index in self._colours}
         series = [
             plotting.line(self._names[index], curves[index], colour, seconds / scale)
             for index, colour in self._colours.items()
         ]
-        goals = [(target.seconds / scale, target.share) for _, target in levels]
+        goals = [(target.within / scale, target.limit) for _, target in levels]
         for (index, _), goal in zip(levels, goals, strict=True):
             colour = plotting.GREY if goals.count(goal) > 1 else self._colours[index]
             mark = plotting.points("", [goal[1]], colour, "diamond", [goal[0]])
@@ -127,7 +130,7 @@ class Peak:
         return note
 
     def _against_headcount(self) -> list[Chart]:
-        fewest = float(fewest_servers(self._model, self._weights[None]).servers[0])
+        fewest = float(fewest_servers(SteadyEvaluator(self._model), self._weights[None]).servers[0])
         reach = max(3, round(0.6 * math.sqrt(fewest)))
         low = max(math.floor(min(fewest, self._servers)) - reach, 1)
         high = math.ceil(max(fewest, self._servers)) + reach
@@ -158,7 +161,7 @@ class Peak:
     def _targets_chart(self, title: str, group: list[Promise], counts: Floats) -> Chart:
         kind, goals = group[0][2].kind, [goal_of(target) for _, _, target in group]
         curves = [
-            self._model.achieved(self._waits(index, counts), np.full(len(counts), column))
+            SteadyEvaluator(self._model).achieved(self._waits(index, counts), np.full(len(counts), column))
             for column, index, _ in group
         ]
         series = [

@@ -8,7 +8,6 @@ import numpy as np
 
 from planner.core.units import count_of, format_duration, format_number, format_percent, format_share
 from planner.document.result import Summary, Table
-from planner.document.wording import describe_achieved
 from planner.report import words
 from planner.report.page import Chart, Page, Section, Tile
 from planner.report.peak_charts import Peak, peak_row
@@ -47,7 +46,7 @@ def plan_page(plan: Plan, summary: Summary) -> Page:
 def queue_page(result: QueueResult, summary: Summary) -> Page:
     plan, pool = result.plan, result.plan.pools[0]
     servers = count_of(round(result.servers, 2), "server")
-    outcome = "every target is met" if pool.model.targets else "the queue is stable"
+    outcome = "every target is met" if pool.problem.targets else "the queue is stable"
     contacts = count_of(round(float(pool.demand.volume.sum()), 2), "contact")
     shown = [
         Tile(
@@ -68,9 +67,7 @@ def queue_page(result: QueueResult, summary: Summary) -> Page:
         title=summary.title,
         verdict=verdict(plan),
         headline=f"With {servers}, {outcome}" if plan.met else summary.headline.removesuffix("."),
-        lead="No smaller headcount would do."
-        if plan.met and pool.figures.binding[0] in pool.demand.classes
-        else "",
+        lead="No smaller headcount would do." if plan.met and pool.binding[0] in pool.demand.classes else "",
         tiles=shown,
         facts=(*routing_facts(plan), *chance),
         risks=tuple(map(words.for_managers, summary.risks)),
@@ -95,7 +92,7 @@ def _trimmed(table: Table) -> Table:
 
 def verdict(plan: Plan) -> str:
     if plan.met:
-        return "Every target met" if any(pool.model.targets for pool in plan.pools) else "No targets set"
+        return "Every target met" if any(pool.problem.targets for pool in plan.pools) else "No targets set"
     return "Targets missed" if _missed(plan) else "Incomplete"
 
 
@@ -111,20 +108,21 @@ def tiles(plan: Plan) -> Iterator[Tile]:
         rates = {pool.settings.cost_per_hour or 0 for pool in plan.pools}
         each = f"at {format_number(min(rates))} an hour" if len(rates) == 1 else "at each pool's hourly rate"
         yield Tile("Cost", words.rounded(totals["cost"]), each)
-    pool = max(plan.pools, key=lambda pool: pool.figures.servers.max())
+    pool = max(plan.pools, key=lambda pool: pool.servers.max())
     place = words.where(pool.demand.name, pool.demand.timeline, peak_row(pool, planned=True))
-    level = len(plan.pools) == 1 and np.ptp(pool.figures.servers) == 0
-    yield Tile(
-        "Peak servers", format_number(pool.figures.servers.max()), "in every interval" if level else place
-    )
+    level = len(plan.pools) == 1 and np.ptp(pool.servers) == 0
+    yield Tile("Peak servers", format_number(pool.servers.max()), "in every interval" if level else place)
     if worked := totals["server_hours"]:
-        busy = sum(pool.hours(pool.figures.occupancy * pool.figures.servers) for pool in plan.pools)
+        busy = sum(pool.problem.hours(pool.occupancy * pool.servers) for pool in plan.pools)
         yield Tile("Occupancy", format_percent(busy / worked), "of time on duty is busy")
 
 
 def routing_facts(plan: Plan) -> list[tuple[str, str]]:
     return served_first(
-        {pool.demand.name: words.routing(pool.settings, pool.weights, pool.origin) for pool in plan.pools}
+        {
+            pool.demand.name: words.routing(pool.settings, pool.common_weights, pool.origin)
+            for pool in plan.pools
+        }
     )
 
 
@@ -142,7 +140,7 @@ def hours_of(plan: Plan) -> str:
 
 
 def _missed(plan: Plan) -> int:
-    return sum(int((~pool.figures.met).sum()) for pool in plan.pools)
+    return sum(int((~pool.met).sum()) for pool in plan.pools)
 
 
 def _headline(plan: Plan) -> str:
@@ -152,7 +150,7 @@ def _headline(plan: Plan) -> str:
         return f"With {hours}, targets are missed in {missed:,} of {intervals}"
     if plan.failed:
         return f"{count_of(len(plan.failed), 'pool')} could not be planned; the rest take {hours}"
-    if not any(pool.model.targets for pool in plan.pools):
+    if not any(pool.problem.targets for pool in plan.pools):
         return f"With {hours}, no interval is overloaded"
     return (
         f"Meeting every target takes {hours}"
@@ -177,17 +175,17 @@ def _misses(plan: Plan) -> Iterator[str]:
     counts: Counter[tuple[str, str]] = Counter()
     worst: dict[tuple[str, str], tuple[float, str]] = {}
     for pool in plan.pools:
-        for column in np.flatnonzero(~pool.figures.kept.all(axis=0)):
-            index, target = pool.model.targets[column]
+        for column in np.flatnonzero(~pool.kept.all(axis=0)):
+            index, target = pool.problem.targets[column]
             key, achieved = (
                 (words.subject(pool.demand, index), target.describe()),
-                pool.figures.achieved[:, column],
+                pool.achieved[:, column],
             )
-            counts[key] += int((~pool.figures.kept[:, column]).sum())
+            counts[key] += int((~pool.kept[:, column]).sum())
             badness = -achieved if target.kind == "service-level" else achieved
             row = int(badness.argmax())
             place = words.where(pool.demand.name, pool.demand.timeline, row)
-            found = (float(badness[row]), f"{place} ({describe_achieved(target, achieved[row])})")
+            found = (float(badness[row]), f"{place} ({target.format(achieved[row])})")
             worst[key] = max(worst.get(key, found), found)
     for (name, promise), count in counts.most_common(4):
         intervals = count_of(count, "interval")
@@ -197,7 +195,7 @@ def _misses(plan: Plan) -> Iterator[str]:
 
 
 def chances(plan: Plan) -> Iterator[str]:
-    every = np.concatenate([pool.figures.chance[pool.demand.load > 0] for pool in plan.pools])
+    every = np.concatenate([pool.chance[pool.demand.load > 0] for pool in plan.pools])
     if len(known := every[np.isfinite(every)]):
         yield (
             "Allowing for error in the forecast, the chance that an interval meets every target is "
@@ -209,7 +207,7 @@ def tightness(plan: Plan) -> Iterator[str]:
     """How little a plan that meets its targets has in hand, if it allows for no error in the forecast."""
     if not plan.met or any(pool.settings.volume_cv for pool in plan.pools):
         return
-    tight = sum(name in pool.demand.classes for pool in plan.pools for name in pool.figures.binding.tolist())
+    tight = sum(name in pool.demand.classes for pool in plan.pools for name in pool.binding.tolist())
     if tight:
         total = sum(len(pool.demand) for pool in plan.pools)
         share = "every interval" if tight == total else f"{tight:,} of {count_of(total, 'interval')}"

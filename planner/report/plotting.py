@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planner.document.formats import printable
+from planner.core.names import printable
 from planner.document.result import json_values
 from planner.report.page import Chart, Key, Mark
 

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from planner.core.service import Service
 from planner.core.units import count_of, format_percent
 from planner.document.result import Table
 from planner.report import plotting, time_charts, words
 from planner.report.page import Chart, Section
 from planner.report.peak_charts import Peak, peak_row
 from planner.report.periods import Periods
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.studies.plan.result import Plan
 
 MOST_POOLS, _MOST_BARS = 3, 15
 Pool = TypeVar("Pool")
@@ -21,10 +22,8 @@ def chosen_pools(pools: Sequence[Pool], rank: Callable[[Pool], tuple[float, floa
     return [pools[index] for index in sorted(ranked[:MOST_POOLS])]
 
 
-def shown_pools(plan: Plan) -> list[PoolPlan]:
-    return chosen_pools(
-        plan.pools, lambda pool: ((~pool.figures.met).sum(), pool.hours(pool.figures.servers))
-    )
+def shown_pools(plan: Plan) -> list[Service]:
+    return chosen_pools(plan.pools, lambda pool: ((~pool.met).sum(), pool.hours))
 
 
 def pools_note(count: int) -> str:
@@ -39,9 +38,9 @@ def heading(title: str, pool: str | None, pools: int) -> str:
 
 
 def pools_chart(plan: Plan) -> Chart:
-    pools = sorted(plan.pools, key=lambda pool: -pool.hours(pool.figures.servers))[:_MOST_BARS]
-    hours = [pool.hours(pool.figures.servers) for pool in pools]
-    met = [bool(pool.figures.met.all()) for pool in pools]
+    pools = sorted(plan.pools, key=lambda pool: -pool.hours)[:_MOST_BARS]
+    hours = [pool.hours for pool in pools]
+    met = [bool(pool.met.all()) for pool in pools]
     texts = [words.rounded(own) + ", misses" * (not kept) for own, kept in zip(hours, met, strict=True)]
     series = [plotting.bars("", hours, texts, [plotting.BLUE if kept else plotting.MISS for kept in met])]
     share = format_percent(hours[0] / (plan.totals["server_hours"] or 1))
@@ -51,18 +50,18 @@ def pools_chart(plan: Plan) -> Chart:
     return plotting.bar_chart(title, note, names, series, plotting.axis("Server-hours", plotting.COUNT))
 
 
-def pool_sections(plan: Plan, pool: PoolPlan, service: Sequence[Table] = ()) -> list[Section]:
+def pool_sections(plan: Plan, pool: Service, service: Sequence[Table] = ()) -> list[Section]:
     """Demand and staffing, service against target (headed by the tables in `service`), and the peak."""
-    demand, figures, periods = pool.demand, pool.figures, Periods(pool.demand.timeline)
-    staffing = time_charts.staffing_charts(demand, periods, figures.servers, figures.met, pool.scheduled)
-    targets, cut = time_charts.shown_targets(pool.model.applies, ~figures.kept)
+    demand, periods = pool.demand, Periods(pool.demand.timeline)
+    staffing = time_charts.staffing_charts(demand, periods, pool.servers, pool.met, pool.scheduled)
+    targets, cut = time_charts.shown_targets(pool.problem.applies, ~pool.kept)
     charts = [time_charts.service_chart(pool, periods, column) for column in targets]
     charts += time_charts.chance_chart(pool, periods)
     row, of_pool = peak_row(pool, plan.question == "plan"), (demand.name, len(plan.pools))
     peak = (
         f"The busiest interval is {words.when(demand.timeline, row)}, with "
         f"{count_of(round(float(demand.volume[row].sum()), 1), 'contact')} and "
-        f"{count_of(round(figures.servers[row], 2), 'server')}."
+        f"{count_of(round(pool.servers[row], 2), 'server')}."
     )
 
     return [

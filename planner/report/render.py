@@ -9,7 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from planner import __version__
-from planner.document.formats import formatted_rows, printable
+from planner.core.names import printable
+from planner.document.formats import formatted_rows
 from planner.document.result import Result, Table
 from planner.report.page import Chart, Page
 from planner.report.words import for_managers

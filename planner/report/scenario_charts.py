@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.service import Service
 from planner.core.units import count_of, format_number, format_percent
-from planner.document.wording import describe_achieved
 from planner.report import plotting, words
 from planner.report.page import Chart, Key
 from planner.report.periods import Periods
 from planner.report.plotting import COLOURS, COUNT, SYMBOLS, Unit
 from planner.report.time_charts import MEASURES, goal_of
-from planner.studies.plan.result import PoolPlan
 from planner.studies.whatif import Outcome
 from planner.studies.whatif.totals import TargetService, restored_totals, service_totals, target_services
 from queueing.arrays import Floats
@@ -102,7 +101,7 @@ def _service_bars(cases: Sequence[Case]) -> list[Chart]:
     kind = followed[0].target.kind
     table = np.array([_achieved(cases, one) for one in followed])
     row, column = np.unravel_index(np.nanargmax(-table if kind == "service-level" else table), table.shape)
-    figure = describe_achieved(followed[row].target, table[row, column])
+    figure = followed[row].target.format(table[row, column])
     title = f"Service is worst for {followed[row].name} under “{cases[int(column)].name}”: {figure}"
     note = f"{MEASURES[kind][0]} over the whole period, if nobody reacts.{cut}"
     return [
@@ -113,7 +112,7 @@ def _service_bars(cases: Sequence[Case]) -> list[Chart]:
 def _bar_text(case: Case, like: TargetService) -> str:
     if (own := case.service(like)) is None:
         return "no target"
-    return describe_achieved(own.target, own.achieved) + " (new target)" * (own.target != like.target)
+    return own.target.format(own.achieved) + " (new target)" * (own.target != like.target)
 
 
 def sweep_charts(steps: Sequence[Case]) -> list[Chart]:
@@ -181,7 +180,7 @@ def _holding(steps: Sequence[Case]) -> str:
     return f"Every target holds at {len(held):,} of the {len(steps):,} steps"
 
 
-def headroom_chart(pool: PoolPlan, headroom: Floats) -> list[Chart]:
+def headroom_chart(pool: Service, headroom: Floats) -> list[Chart]:
     periods, known = Periods(pool.demand.timeline), np.where(np.isfinite(headroom), headroom, np.nan)
     if len(periods) < 2 or np.isnan(known).all():
         return []

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.service import Origin
 from planner.core.units import count_of, format_number, format_share
 from planner.document.result import Summary
-from planner.document.wording import describe_achieved
-from planner.optimize.weights import Origin
 from planner.report import plan_page, plotting, time_charts, words
 from planner.report.page import Chart, Page, Section, Tile
 from planner.report.periods import Periods
@@ -175,7 +174,7 @@ def _misses(simulation: Simulation) -> Iterator[str]:
         yield (
             f"{words.subject(pool.demand, index)} misses its target ({target.describe()}) in "
             f"{count_of(count, 'simulated interval')}. It is worst "
-            f"{place} ({describe_achieved(target, figures[row])})."
+            f"{place} ({target.format(figures[row])})."
         )
 
 
@@ -206,7 +205,7 @@ def _service_chart(pool: PoolSimulation, periods: Periods, column: int) -> Chart
         series.append(plotting.line("Promised by the formulas", promised, plotting.GREY))
     series.append(plotting.line("Simulated", simulated, colour))
     series += periods.crosses("Missed", pool.missed[:, column], np.minimum(simulated, down["range"][1]))
-    overall = describe_achieved(target, float(pool.overall.value[column]))
+    overall = target.format(float(pool.overall.value[column]))
     verdict = "shows no miss beyond chance"
     if missed := int(pool.missed[:, column].sum()):
         verdict = f"misses its target in {count_of(missed, 'interval')}"

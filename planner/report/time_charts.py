@@ -3,15 +3,14 @@
 import numpy as np
 
 from planner.core.demand import PoolDemand
+from planner.core.service import Service
 from planner.core.targets import Target
 from planner.core.units import count_of, format_percent
-from planner.document.wording import describe_achieved
 from planner.report import plotting
 from planner.report.page import Chart
 from planner.report.periods import Periods
 from planner.report.plotting import COLOURS, COUNT, SECONDS, SHARE, Spec
 from planner.report.words import class_name, rounded, subject
-from planner.studies.plan.result import PoolPlan
 from queueing.arrays import Bools, Floats
 
 MEASURES = {
@@ -29,7 +28,7 @@ def class_colours(demand: PoolDemand) -> dict[int, str]:
 
 
 def goal_of(target: Target) -> float:
-    return target.seconds if target.kind == "mean-wait" else target.share
+    return target.limit
 
 
 def measure_axis(target: Target, *figures: Floats) -> Spec:
@@ -113,15 +112,15 @@ def shown_targets(applies: Bools, missed: Bools) -> tuple[list[int], str]:
     return shown, note * (len(live) > len(shown))
 
 
-def service_chart(pool: PoolPlan, periods: Periods, column: int) -> Chart:
-    index, target = pool.model.targets[column]
+def service_chart(pool: Service, periods: Periods, column: int) -> Chart:
+    index, target = pool.problem.targets[column]
     name, colour = subject(pool.demand, index), class_colours(pool.demand).get(index, plotting.GREY)
-    applies = pool.model.applies[:, column]
-    achieved = np.where(applies, pool.figures.achieved[:, column], np.nan)
-    failing = applies & ~pool.figures.kept[:, column]
+    applies = pool.problem.applies[:, column]
+    achieved = np.where(applies, pool.achieved[:, column], np.nan)
+    failing = applies & ~pool.kept[:, column]
     is_level = target.kind == "service-level"
     shown = periods.lowest(achieved) if is_level else periods.highest(achieved)
-    worst = describe_achieved(target, float(np.nanmin(shown) if is_level else np.nanmax(shown)))
+    worst = target.format(float(np.nanmin(shown) if is_level else np.nanmax(shown)))
     average = periods.average(achieved, pool.demand.volume[:, index])
     down = measure_axis(target, shown, average)
     series = [
@@ -137,8 +136,8 @@ def service_chart(pool: PoolPlan, periods: Periods, column: int) -> Chart:
     return periods.chart(f"{name} {verdict} (at worst, {worst})", note, series, down, goal, height=160)
 
 
-def chance_chart(pool: PoolPlan, periods: Periods) -> list[Chart]:
-    chance = np.where(pool.demand.load > 0, pool.figures.chance, np.nan)
+def chance_chart(pool: Service, periods: Periods) -> list[Chart]:
+    chance = np.where(pool.demand.load > 0, pool.chance, np.nan)
     if not np.isfinite(chance).any():
         return []
     shown, asked = periods.lowest(chance), pool.settings.confidence

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 
 from planner.core.demand import PoolDemand
+from planner.core.service import Origin
 from planner.core.settings import Settings
 from planner.core.timeline import Timeline
 from planner.core.units import format_number
 from planner.document.wording import describe_weights
-from planner.optimize.weights import Origin
 from queueing.disciplines import REGISTRY
 
 _COMMAND_LINE = re.compile(r"(?<![\w-])--[a-z]{3}|\bplanner [a-z]+|\bmin_people\b")

@@ -3,21 +3,20 @@
 import numbers
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError
-from planner.core.names import list_names, match_name, name_key
-from planner.core.settings import Settings, require_formulas
+from planner.core.messages import Message, option
+from planner.core.names import match_name
+from planner.core.problem import MOST_SERVERS
+from planner.core.settings import Settings
 from planner.core.staffing import Staffing
 from planner.core.units import parse_number
 from planner.read import ReadOptions, Source, read_staffing
 from queueing.arrays import Floats
-
-MOST_SERVERS = 10_000_000
-MOST_CLASSES = 100
 
 
 @runtime_checkable
@@ -43,51 +42,25 @@ def check_names(demand: Demand, settings: Settings) -> None:
 
 
 def _check_classes(demand: Demand, settings: Settings) -> None:
-    named = [(f"--sla {target}", target.name) for target in settings.sla if target.name is not None]
-    for where, name in named + [("--weights", name) for name in settings.weights or {}]:
+    named = [(option("sla", target), target.name) for target in settings.sla if target.name is not None]
+    for where, name in named + [(option("weights"), name) for name in settings.weights or {}]:
         match_name(name, (*demand.classes, *demand.rejected_classes), where, "class")
 
 
-def check_pool(pool: PoolDemand, settings: Settings, needs_targets: bool = True) -> None:
-    """What must hold before the formulas are asked about a pool."""
-    require_formulas(settings)
-    place = "" if pool.name is None else f" in pool {pool.name!r}"
-    if needs_targets and not settings.sla:
-        raise InputError(f"No target is given{place}. Add one with --sla, such as --sla 80/20.")
-    if len(pool.classes) > MOST_CLASSES:
-        raise InputError(
-            f"There are {len(pool.classes):,} classes{place}, and {MOST_CLASSES} is the most. If they have "
-            "servers of their own they are pools: say so with --column pool=NAME."
-        )
-    if settings.weights is not None:
-        given = set(map(name_key, settings.weights))
-        if missing := [name for name in pool.classes if name_key(name) not in given]:
-            raise InputError(
-                f"--weights gives none for {list_names(missing)}{place}. Give every class one, "
-                f"such as {missing[0]}=1."
-            )
-    if (load := pool.load).max(initial=0) > MOST_SERVERS:
-        raise InputError(
-            f"The load at {pool.timeline.describe(int(load.argmax()))}{place} is {load.max():,.6g} "
-            f"erlangs, and {MOST_SERVERS:,} is the most. Check the volume, and the units of the handle "
-            "time and interval."
-        )
-
-
-def leave_out(pool: PoolDemand, reason: str, failed: dict[str, str], skip_bad_pools: bool) -> None:
+def leave_out(pool: PoolDemand, reason: str, failed: dict[str, Any], skip_bad_pools: bool) -> None:
     """Record a bad pool in `failed` if the others may go on without it; otherwise stop."""
     if not skip_bad_pools or pool.name is None:
         raise InputError(reason) from None
-    failed[pool.name] = reason
+    failed[pool.name] = Message(reason)
 
 
-def left_out_warnings(failed: Mapping[str, str]) -> tuple[str, ...]:
-    return tuple(f"Pool {name!r} was left out: {why}" for name, why in failed.items())
+def left_out_warnings(failed: Mapping[str, str]) -> tuple[Message, ...]:
+    return tuple(Message(why).after(f"Pool {name!r} was left out: ") for name, why in failed.items())
 
 
 def read_headcount(servers: Headcount, read: ReadOptions | None = None) -> float | Staffing:
     if isinstance(servers, numbers.Real):
-        return parse_number(float(servers), "--servers", 0, 10 * MOST_SERVERS)
+        return parse_number(float(servers), option("servers"), 0, 10 * MOST_SERVERS)
     if isinstance(servers, Staffed):
         return servers.to_staffing()
     # The sheet and the columns that were named are the demand's, apart from a staffing table's own fields.
@@ -103,9 +76,9 @@ def servers_in(pool: PoolDemand, settings: Settings, headcount: float | Staffing
     )
     split = np.flatnonzero(servers != np.round(servers))
     if len(split) and not settings.fractional:
-        where = f"--staffing at {pool.timeline.describe(split[0])}" if table else "--servers"
+        where = f"{option('staffing')} at {pool.timeline.describe(split[0])}" if table else option("servers")
         raise InputError(
-            f"{where}: {servers[split[0]]:g} is not a whole number of servers. Round it, or add --fractional "
-            "to interpolate."
+            f"{where}: {servers[split[0]]:g} is not a whole number of servers.",
+            f"Round it, or add {option('fractional')} to interpolate.",
         )
     return servers.astype(np.float64)

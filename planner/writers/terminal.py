@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from planner.document.formats import formatted_rows, printable
+from planner.core.names import printable
+from planner.document.formats import formatted_rows
 from planner.document.result import Result, Table
 
 # Where there is no terminal to fit, lines should not be folded.

@@ -59,7 +59,7 @@ def test_each_rule_is_its_own_best_plan(result, rule):
 
 
 def test_the_percentile_is_over_all_contacts_and_not_an_average_of_intervals(result):
-    servers, load = result.plans["fcfs"].pools[0].figures.servers, VOLUME.sum(axis=1) / 6
+    servers, load = result.plans["fcfs"].pools[0].servers, VOLUME.sum(axis=1) / 6
     for wait, volume in zip(named(result, "fcfs").waits, VOLUME.T, strict=True):
         overall = brentq(lambda t, v=volume: v @ erlang_tail(servers, load, t) / v.sum() - 0.01, 0, 1e4)
         own = np.log(erlang_tail(servers, load, 0) / 0.01) * 300 / (servers - load)
@@ -93,7 +93,7 @@ def test_with_patience_equal_to_the_handle_time_the_percentile_follows_from_pois
     from scipy.stats import binom
 
     result = planner.compare(demand_table([60, 0]), Settings("80/20", patience=300))
-    servers, found = result.plans["fcfs"].pools[0].figures.servers[0], np.arange(100)
+    servers, found = result.plans["fcfs"].pools[0].servers[0], np.arange(100)
 
     def waiting(time):
         staying = np.exp(-time / 300)

@@ -219,7 +219,7 @@ def test_the_calculator_shows_the_far_tail():
         ({"weights": "premium=2,Premium=1"}, "twice"),
         ({"weights": "3,2,1"}, "CLASS=VALUE"),
         ({"arrival_cv": 2}, "--discipline fcfs"),
-        ({"shrinkage": 30}, "30% or 0.3"),
+        ({"shrinkage": 1.5}, "1.5% or 0.015"),
         ({"shrinkage": "100%"}, "Give less"),
         ({"min_servers": 5, "max_servers": 4}, "below --min-servers"),
         ({"confidence": 0.9}, "--volume-cv"),

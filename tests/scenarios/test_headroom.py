@@ -16,7 +16,7 @@ SLAS = ["c0=90/10", "c1=80/60"]
 def met_at(plan, factor):
     """Whether a plan's servers and weights meet the SLAs with each interval's volume scaled."""
     pool = plan.pools[0]
-    weights = None if pool.origin == "unused" else pool.weights
+    weights = None if pool.origin == "unused" else pool.common_weights
     settings = replace(pool.settings, weights=weights, volume_cv=None, confidence=None)
     demand = demand_table(pool.demand.volume * factor[:, None], pool.demand.aht)
     return planner.evaluate(demand, settings, plan).to_frame()["met"].to_numpy()
@@ -39,7 +39,7 @@ def test_targets_hold_up_to_the_headroom_and_fail_beyond(settings):
         factor = 1 + outcome.headroom[0]
         assert met_at(outcome.service, factor * 0.9999).all()
         assert not met_at(outcome.service, factor * 1.0001).any()
-        assert list(factor >= 1) == list(outcome.service.pools[0].figures.met)
+        assert list(factor >= 1) == list(outcome.service.pools[0].met)
 
 
 def test_no_volume_has_no_limit_and_no_servers_no_headroom():
@@ -51,7 +51,7 @@ def share_holding(pool, row, draws):
     factor = np.random.default_rng(row).gamma(100, 0.01, draws)
     demand = demand_table(factor[:, None] * pool.demand.volume[row])
     frame = planner.evaluate(
-        demand, Settings(SLAS, weights=pool.weights), pool.figures.servers[row]
+        demand, Settings(SLAS, weights=pool.common_weights), pool.servers[row]
     ).to_frame()
     return frame["met"].mean()
 
@@ -61,8 +61,8 @@ def test_the_chance_is_the_share_of_drawn_forecast_errors_that_hold():
     result = planner.whatif(demand_table(VOLUME[:2]), Settings(SLAS, volume_cv="10%"), "volume+10%")
     for outcome, total in zip(result.outcomes, result.scenarios_frame()["mean_chance"], strict=True):
         pool = outcome.service.pools[0]
-        assert total == pytest.approx(pool.figures.chance.mean())
-        for row, chance in enumerate(pool.figures.chance):
+        assert total == pytest.approx(pool.chance.mean())
+        for row, chance in enumerate(pool.chance):
             error = np.sqrt(chance * (1 - chance) / draws)
             assert share_holding(pool, row, draws) == pytest.approx(chance, abs=4 * error)
 
@@ -70,9 +70,9 @@ def test_the_chance_is_the_share_of_drawn_forecast_errors_that_hold():
 def test_a_confidence_is_restored_with_the_fewest_servers_that_give_it():
     settings = Settings(SLAS, volume_cv="10%", confidence="90%")
     restored = planner.whatif(demand_table(VOLUME), settings, "volume+20%")["volume+20%"].restored
-    assert (restored.pools[0].figures.chance >= 0.9).all()
+    assert (restored.pools[0].chance >= 0.9).all()
     fewer = planner.whatif(demand_table(VOLUME * 1.2), settings, "servers-1", servers=restored)["servers-1"]
-    assert (fewer.service.pools[0].figures.chance < 0.9).all()
+    assert (fewer.service.pools[0].chance < 0.9).all()
 
 
 def test_a_fractional_plan_has_no_headroom_and_no_shortfall():

@@ -89,7 +89,7 @@ def test_a_list_of_weights_ends_where_the_next_change_starts():
         ("s: premium.servers-1", "belongs to the whole pool"),
         ("s: servers-1.5", "not a whole number"),
         ("s: aht-5m", "nothing would be left"),
-        ("s: shrinkage=35", "35% or 0.35"),
+        ("s: shrinkage=1.5", "1.5% or 0.015"),
         ("s: shrinkage-5%", "from 0% to -5%"),
         ("s: patience+1m", "the baseline has no --patience"),
         ("s: patience=1m, discipline=relative", "These disciplines take it"),

@@ -23,7 +23,7 @@ def outcome_of(changes, settings=SETTINGS, demand=DEMAND, **options):
 
 
 def servers(plan, pool=0):
-    return plan.pools[pool].figures.servers
+    return plan.pools[pool].servers
 
 
 def same_service(plan, other):
@@ -67,7 +67,7 @@ def test_the_roster_stays_when_shrinkage_changes(changes, off, percent):
     assert list(servers(outcome.service)) == list(roster * percent // 100)
     assert list(servers(outcome.restored)) == list(servers(PLAN))
     assert list(outcome.restored.pools[0].scheduled) == list(-(-servers(PLAN).astype(int) * 100 // percent))
-    assert list(outcome.top_up[0] > 0) == list(~outcome.service.pools[0].figures.met)
+    assert list(outcome.top_up[0] > 0) == list(~outcome.service.pools[0].met)
 
 
 @pytest.mark.parametrize(
@@ -122,10 +122,7 @@ def test_weights_freed_in_each_interval_stay_with_their_interval():
     result = planner.whatif(DEMAND, Settings(SLAS, per_interval=True), "volume+0%")
     assert result.met
     assert result.outcomes[1].service.met
-    assert (
-        result.outcomes[1].service.pools[0].figures.weights
-        == result.baseline.service.pools[0].figures.weights
-    ).all()
+    assert (result.outcomes[1].service.pools[0].weights == result.baseline.service.pools[0].weights).all()
 
 
 def test_a_given_headcount_is_the_baseline():
@@ -158,10 +155,7 @@ POOLS = pd.concat(
 def test_a_scenario_reaches_only_the_pools_and_classes_it_names():
     scenarios = ["a: pool=north, 1, servers-1", "b: mail.volume*2", "c: pool=south, sla=99/1", "d: servers-1"]
     result = planner.whatif(POOLS, Settings("80/20"), scenarios)
-    met = {
-        each.name: [bool(pool.figures.met.all()) for pool in each.service.pools]
-        for each in result.outcomes[1:]
-    }
+    met = {each.name: [bool(pool.met.all()) for pool in each.service.pools] for each in result.outcomes[1:]}
     assert met == {"a": [False, True], "b": [True, False], "c": [True, False], "d": [False, False]}
     spread = planner.whatif(POOLS, Settings("80/20"), scenarios, execution=Execution(workers=2))
     assert spread.to_dict() == result.to_dict()

@@ -101,8 +101,8 @@ def test_weights_for_each_interval_are_played_in_their_intervals():
     settings = Settings(["gold=80/20", "bronze=80/20"], discipline="accumulating", per_interval=True)
     plan = planner.plan(demand, settings)
     result = simulate(demand, settings, plan, QUICK)
-    assert np.array_equal(result.pools[0].weights, plan.pools[0].figures.weights)
-    assert np.array_equal(result.pools[0].promise("achieved"), plan.pools[0].figures.achieved)
+    assert np.array_equal(result.pools[0].weights, plan.pools[0].weights)
+    assert np.array_equal(result.pools[0].promise("achieved"), plan.pools[0].achieved)
 
 
 @pytest.mark.parametrize("discipline", ["lcfs", "random", "relative", "accumulating", "head-start"])

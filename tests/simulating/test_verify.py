@@ -6,7 +6,7 @@ import pytest
 
 import planner
 from planner import Execution, InputError, Settings, SimulationOptions, simulate, verify
-from planner.core.problem import PoolModel
+from planner.evaluators.steady import SteadyEvaluator
 from planner.studies.simulate import verifying
 from simulating.forecasts import PEAK, forecast
 
@@ -128,7 +128,7 @@ def test_an_approximation_that_is_too_hopeful_is_named_as_the_cause(monkeypatch)
     """The formulas are made to promise the target, so that this does not hang on how good they are."""
     demand = forecast(aht={"slow": 600, "quick": 60}, slow=[15] * 6, quick=[150] * 6)
     short = planner.evaluate(demand, Settings("80/20", discipline="fcfs"), 12)
-    monkeypatch.setattr(PoolModel, "all_margins", lambda model, *_: np.zeros(model.applies.shape))
+    monkeypatch.setattr(SteadyEvaluator, "all_margins", lambda self, *_: np.zeros(self.problem.applies.shape))
     verified = verify(short, SOME)
     assert verified.confirmation.met and set(verified.additions()["cause"]) == {"approximation"}
 

@@ -38,7 +38,7 @@ def run(
 
 class _Lines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        from planner.document.formats import printable
+        from planner.core.names import printable
 
         moment = datetime.fromtimestamp(record.created).astimezone().isoformat(timespec="seconds")
         return f"{moment} {record.levelname} {printable(record.getMessage())}"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from planner.core.errors import InputError
 from planner.core.shift_rules import ShiftRules
 from planner.core.units import format_share
+from planner.optimize import milp
 from planner.optimize.shifts.programme import Block, Crew, Programme
 
 
@@ -26,7 +27,7 @@ class Solution:
 
 def solve_all(blocks: Sequence[Block], rules: ShiftRules) -> list[Solution]:
     """Give each block a share of the time, then give what is left to those that did not finish."""
-    from planner.studies.shifts import highs  # noqa: F401  Loaded before the clock starts.
+    from planner.optimize import milp  # noqa: F401  Loaded before the clock starts.
 
     deadline = time.monotonic() + rules.time_limit
     solutions = [Solution()] * len(blocks)
@@ -44,23 +45,21 @@ def solve_all(blocks: Sequence[Block], rules: ShiftRules) -> list[Solution]:
 
 
 def _solve(block: Block, rules: ShiftRules, deadline: float) -> Solution:
-    from planner.optimize import milp as highs
 
     programme = Programme(block, rules, partial=False)
     programme.problem.setObjective(programme.cost())
-    outcome = highs.run(programme.problem, deadline, rules.gap)
+    outcome = milp.run(programme.problem, deadline, rules.gap)
     if outcome.found:
         return Solution(programme.crews(), outcome.bound, fullest=True, finished=outcome.finished)
     return _solve_partial(block, rules, deadline) if outcome.finished else Solution()
 
 
 def _solve_partial(block: Block, rules: ShiftRules, deadline: float) -> Solution:
-    from planner.optimize import milp as highs
 
     programme = Programme(block, rules, partial=True)
     programme.problem.setObjective(programme.shortfall())
     # Half the time is kept back, because this first solution takes no heed of cost.
-    first = highs.run(programme.problem, (time.monotonic() + deadline) / 2, gap=0)
+    first = milp.run(programme.problem, (time.monotonic() + deadline) / 2, gap=0)
     if not first.found:
         if first.finished:
             raise _contradiction(rules)
@@ -69,7 +68,7 @@ def _solve_partial(block: Block, rules: ShiftRules, deadline: float) -> Solution
     # Shortfalls differ by whole seconds, so half of one is room for rounding alone.
     programme.problem += programme.shortfall() <= _shortfall(block, crews) + 0.5 / 60
     programme.problem.setObjective(programme.cost())
-    second = highs.run(programme.problem, deadline, rules.gap, start=first)
+    second = milp.run(programme.problem, deadline, rules.gap, start=first)
     if not second.found:
         return Solution(crews, fullest=first.finished)
     return Solution(programme.crews(), second.bound, first.finished, first.finished and second.finished)

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from planner.core.demand import PoolDemand
+from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.document.result import Summary
 from planner.studies.compare.tails import ClassWait
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.studies.plan.result import Plan
 from queueing.arrays import Bools, Floats
 
 SEPARATE, FCFS, GIVEN = "separate", "fcfs", "given"
@@ -60,13 +61,13 @@ class Arrangement:
         return sum(int((~pool.met).sum()) for pool in self.pools)
 
 
-def _total(demand: PoolDemand, teams: list[PoolPlan]) -> PoolTotal:
+def _total(demand: PoolDemand, teams: list[Service]) -> PoolTotal:
     return PoolTotal(
         demand,
-        np.sum([team.figures.servers for team in teams], axis=0),
+        np.sum([team.servers for team in teams], axis=0),
         np.sum([team.scheduled for team in teams], axis=0),
-        np.asarray(np.all([team.figures.met for team in teams], axis=0)),
-        None if teams[0].origin == "unused" else teams[0].weights,
+        np.asarray(np.all([team.met for team in teams], axis=0)),
+        None if teams[0].origin == "unused" else teams[0].common_weights,
     )
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from planner.core.demand import Demand
 from planner.core.errors import InputError
+from planner.core.service import Service
 from planner.parallel.execution import Execution
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.studies.plan.result import Plan
 from planner.studies.plan.study import PoolWork, work_out
 from queueing.arrays import Floats
 
@@ -16,7 +17,7 @@ def plan_separately(shared: Plan, execution: Execution) -> Plan:
     """From a plan under fcfs, the plan with a pool for each of its pools' classes."""
     teams = [_teams(pool) for pool in shared.pools]
     free = _work_out(shared, [team for own in teams for team in own], execution)
-    needs = iter(pool.figures.servers for pool in free.pools)
+    needs = iter(pool.servers for pool in free.pools)
     work, limited = [], False
     for pool, own in zip(shared.pools, teams, strict=True):
         need = np.column_stack([next(needs) for _ in own])
@@ -33,7 +34,7 @@ def _work_out(shared: Plan, work: list[PoolWork], execution: Execution) -> Plan:
     return replace(plan, failed=shared.failed)
 
 
-def _teams(pool: PoolPlan) -> list[PoolWork]:
+def _teams(pool: Service) -> list[PoolWork]:
     demand, settings = pool.demand, replace(pool.settings, min_servers=0, max_servers=None)
     return [
         PoolWork(
@@ -50,7 +51,7 @@ def _teams(pool: PoolPlan) -> list[PoolWork]:
     ]
 
 
-def _within_limits(need: Floats, pool: PoolPlan) -> Floats:
+def _within_limits(need: Floats, pool: Service) -> Floats:
     """Where a limit moves the total, the teams share it in proportion to their needs."""
     settings, total = pool.settings, need.sum(axis=1, keepdims=True)
     allowed = np.clip(total, settings.min_servers, settings.max_servers)

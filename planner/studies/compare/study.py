@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from planner.core.demand import Demand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, refusal
+from planner.core.problem import check_pool
 from planner.core.settings import Settings
 from planner.parallel.execution import Execution
 from planner.parallel.stages import run_stages
@@ -11,9 +12,9 @@ from planner.read import ReadOptions, read_demand
 from planner.studies.compare.result import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
 from planner.studies.compare.separate import plan_separately
 from planner.studies.compare.tails import class_waits
-from planner.studies.inputs import DemandSource, check_names, check_pool
+from planner.studies.inputs import DemandSource, check_names
 from planner.studies.plan.result import Plan
-from planner.studies.plan.study import plan, refusal
+from planner.studies.plan.study import plan
 from queueing import AccuracyError
 from queueing.disciplines import REGISTRY
 
@@ -51,7 +52,10 @@ def compare(
     notes = [*shared.notes, *(f"{name} is left out. {why}" for name, why in left_out.items())]
     if all(len(pool.classes) == 1 for pool in checked.pools):
         notes.append("No pool has more than one class, so there is nothing to share or to put first.")
-    warnings = [*shared.warnings, *(warning for each in arrangements for warning in each.plan.warnings)]
+    warnings: list[str] = [
+        *shared.warnings,
+        *(warning for each in arrangements for warning in each.plan.warnings),
+    ]
     warnings += [f"{name} is left out. {why}" for name, why in failed.items()]
     return Comparison(settings, arrangements, left_out | failed, tuple(notes), tuple(dict.fromkeys(warnings)))
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from planner.document.result import json_values, plain_number
+from planner.core.units import plain_number
+from planner.document.result import json_values
 from planner.document.wording import describe_weights
 from planner.studies.compare.result import FCFS, SEPARATE, Arrangement, Comparison
 from planner.studies.compare.tails import ClassWait
@@ -44,7 +45,7 @@ def figures_of(comparison: Comparison, each: Arrangement) -> dict[str, Any]:
 
 def weights_in_words(each: Arrangement) -> str:
     pools = [pool for pool in each.plan.pools if pool.origin != "unused"]
-    words = {describe_weights(pool.weights, pool.settings.discipline) for pool in pools}
+    words = {describe_weights(pool.common_weights, pool.settings.discipline) for pool in pools}
     return "each pool's own" if len(words) > 1 else next(iter(words), "none")
 
 

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.names import name_key
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.core.service import Service
+from planner.evaluators.steady import SteadyEvaluator
+from planner.studies.plan.result import Plan
 from queueing.arrays import Floats, Ints
 from queueing.percentile import time_to_fall
 from queueing.waits import Waits
@@ -34,7 +36,7 @@ class ClassWait:
 class _Contacts:
     """A class's intervals with volume, in one pool."""
 
-    pool: PoolPlan
+    pool: Service
     column: int
     rows: Ints
 
@@ -42,9 +44,9 @@ class _Contacts:
         return table[self.rows, self.column]
 
     def waits(self, some: Ints | slice = slice(None), rough: bool = False) -> Waits:
-        rows, figures = self.rows[some], self.pool.figures
+        rows = self.rows[some]
         # Interpolating towards an overloaded headcount would leave a share waiting for ever.
-        system = self.pool.model.system(rows, np.ceil(figures.servers[rows]), figures.weights[rows])
+        system = self.pool.problem.system(rows, np.ceil(self.pool.servers[rows]), self.pool.weights[rows])
         return Waits(system, np.full(len(rows), self.column), rough)
 
 
@@ -63,8 +65,8 @@ def _class_wait(name: str, parts: Sequence[_Contacts]) -> ClassWait:
         return ClassWait(name, 0.0, np.nan, np.nan, np.nan, np.nan)
     volume = np.concatenate([part.of(part.pool.demand.volume) for part in parts])
     shares = volume / volume.sum()
-    mean = shares @ np.concatenate([part.of(part.pool.figures.mean_wait) for part in parts])
-    abandoned = shares @ np.concatenate([part.of(part.pool.figures.abandoned) for part in parts])
+    mean = shares @ np.concatenate([part.of(part.pool.mean_wait) for part in parts])
+    abandoned = shares @ np.concatenate([part.of(part.pool.abandoned) for part in parts])
     overall = worst = _overall(parts, shares)
     for part in parts:
         worst = _worst(part, worst)
@@ -78,7 +80,7 @@ def _overall(parts: Sequence[_Contacts], shares: Floats) -> float:
     if shares @ np.concatenate([waits.never("waiting") for waits in exact]) >= _LONGER * (1 - 1e-9):
         return np.inf
     time = float(parts[0].of(parts[0].pool.demand.aht).mean())
-    if any(part.pool.model.guided for part in parts):
+    if any(SteadyEvaluator(part.pool.problem).guided for part in parts):
         time = _solve([part.waits(rough=True) for part in parts], shares, time, 1e-2)
     return _solve(exact, shares, time, 1e-3)
 

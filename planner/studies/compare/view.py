@@ -133,7 +133,7 @@ def _pool_tables(comparison: Comparison) -> list[Table]:
     rows = [
         {
             "Pool": pool.demand.name,
-            "Server-hours": pool.hours(pool.figures.servers),
+            "Server-hours": pool.hours,
             "Weights": pool_weights(pool),
         }
         for pool in pools[:_MOST_POOLS_LISTED]
@@ -144,25 +144,25 @@ def _pool_tables(comparison: Comparison) -> list[Table]:
 
 def _risks(comparison: Comparison) -> Iterator[str]:
     arrangements, best = comparison.arrangements, comparison.best
-    for name, reason in best.plan.failed.items():
-        yield f"Pool {name!r} is not in these figures: {reason}"
+    for name, why in best.plan.failed.items():
+        yield f"Pool {name!r} is not in these figures: {why}"
     for reason in dict.fromkeys(comparison.left_out.values()):
         names = [name for name, own in comparison.left_out.items() if own == reason]
         yield f"Not compared: {list_names(names)}. {reason}"
     if short := [each.name for each in arrangements if each.missed]:
         yield f"The limit on servers is below the need under {list_names(short)}: those hours are too few."
     yield from _long_tails(comparison)
-    if not all(pool.model.rule.in_order for pool in best.plan.pools):
+    if not all(pool.problem.rule.in_order for pool in best.plan.pools):
         yield f"Under {_label(best)} a class's own customers are not served in order of arrival."
     unequal = [
-        each.name for each in arrangements if not all(p.model.traffic.exact.all() for p in each.plan.pools)
+        each.name for each in arrangements if not all(p.problem.traffic.exact.all() for p in each.plan.pools)
     ]
     if unequal:
         yield (
             f"Approximate under {list_names(unequal)}: handle times differ by class, and no exact formula is "
             "known for that. A simulation (planner simulate) can check the figures."
         )
-    if any((pool.figures.servers % 1).any() for each in arrangements for pool in each.plan.pools):
+    if any((pool.servers % 1).any() for each in arrangements for pool in each.plan.pools):
         yield (
             "Approximate: fractional servers are interpolated, for budgets. The 99th percentiles are those "
             "of the next whole number of servers."

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.core.service import Service
+from planner.studies.plan.result import Plan
 from queueing.arrays import Floats
 
 
@@ -14,8 +15,8 @@ def plan_frame(plan: Plan) -> pd.DataFrame:
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
 
-def _columns(pool: PoolPlan) -> dict[str, Any]:
-    demand, figures, settings = pool.demand, pool.figures, pool.settings
+def _columns(pool: Service) -> dict[str, Any]:
+    demand, settings = pool.demand, pool.settings
 
     def headcount(values: Floats) -> np.ndarray:
         return values if settings.fractional else values.astype(np.int64)
@@ -23,36 +24,38 @@ def _columns(pool: PoolPlan) -> dict[str, Any]:
     columns: dict[str, Any] = {} if demand.name is None else {"pool": demand.name}
     columns |= {
         "interval": demand.timeline.column(),
-        "servers": headcount(figures.servers),
+        "servers": headcount(pool.servers),
         "scheduled": headcount(pool.scheduled),
         "shrinkage": settings.shrinkage,
         "volume": demand.volume.sum(axis=1),
         "load": demand.load,
-        "occupancy": figures.occupancy,
-        "met": figures.met,
-        "overloaded": figures.overloaded,
-        "binding": figures.binding,
-        "exact": figures.exact,
+        "occupancy": pool.occupancy,
+        "met": pool.met,
+        "overloaded": pool.overloaded,
+        "binding": pool.binding,
+        "exact": pool.exact,
     }
     if settings.volume_cv is not None:
-        columns["chance"] = figures.chance
+        columns["chance"] = pool.chance
     for index, name in enumerate(demand.classes):
         columns |= {f"{name}_{figure}": values for figure, values in _class_columns(pool, index).items()}
     return columns
 
 
-def _class_columns(pool: PoolPlan, index: int) -> dict[str, Floats]:
-    figures, model = pool.figures, pool.model
+def _class_columns(pool: Service, index: int) -> dict[str, Floats]:
     columns = {
         "volume": pool.demand.volume[:, index],
         "aht": pool.demand.aht[:, index],
-        "weight": figures.weights[:, index],
-        "mean_wait": figures.mean_wait[:, index],
+        "weight": pool.weights[:, index],
+        "mean_wait": pool.mean_wait[:, index],
     }
     if pool.settings.patience is not None:
-        columns["abandoned"] = figures.abandoned[:, index]
-    for number, target in enumerate(np.flatnonzero((model.owner == index) & model.is_level), 1):
+        columns["abandoned"] = pool.abandoned[:, index]
+    levels = [
+        column for column in pool.problem.columns_of(index) if pool.problem.targets[column][1].percentile
+    ]
+    for number, target in enumerate(levels, 1):
         suffix = "" if number == 1 else f"_{number}"
-        columns[f"service_level{suffix}"] = figures.achieved[:, target]
-        columns[f"percentile{suffix}"] = figures.percentile[:, target]
+        columns[f"service_level{suffix}"] = pool.achieved[:, target]
+        columns[f"percentile{suffix}"] = pool.percentile[:, target]
     return columns

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from planner.document.result import json_values, plain_number
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.core.service import Service
+from planner.core.units import plain_number
+from planner.document.result import json_values
+from planner.studies.plan.result import Plan
 
 FORMAT = 1
 
@@ -31,25 +33,25 @@ def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=False)]
 
 
-def _pool(pool: PoolPlan) -> dict[str, Any]:
-    demand, figures = pool.demand, pool.figures
+def _pool(pool: Service) -> dict[str, Any]:
+    demand = pool.demand
     columns = {
         "interval": demand.timeline.labels(),
-        "servers": json_values(figures.servers, whole=True),
+        "servers": json_values(pool.servers, whole=True),
         "scheduled": json_values(pool.scheduled, whole=True),
         "load": json_values(demand.load),
-        "occupancy": json_values(figures.occupancy),
-        "met": figures.met.tolist(),
-        "overloaded": figures.overloaded.tolist(),
-        "binding": figures.binding.tolist(),
-        "exact": figures.exact.tolist(),
-        **({} if pool.settings.volume_cv is None else {"chance": json_values(figures.chance)}),
+        "occupancy": json_values(pool.occupancy),
+        "met": pool.met.tolist(),
+        "overloaded": pool.overloaded.tolist(),
+        "binding": pool.binding.tolist(),
+        "exact": pool.exact.tolist(),
+        **({} if pool.settings.volume_cv is None else {"chance": json_values(pool.chance)}),
         "classes": _records({name: _class(pool, index) for index, name in enumerate(demand.classes)}),
     }
     return {
         "name": demand.name,
         "discipline": pool.settings.discipline,
-        "weights": pool.weights,
+        "weights": pool.common_weights,
         "weights_origin": pool.origin,
         "interval_seconds": plain_number(demand.timeline.length),
         "shrinkage": pool.settings.shrinkage,
@@ -57,37 +59,25 @@ def _pool(pool: PoolPlan) -> dict[str, Any]:
     }
 
 
-def _class(pool: PoolPlan, index: int) -> list[dict[str, Any]]:
-    figures = pool.figures
-    targets = [_target(pool, int(target)) for target in np.flatnonzero(pool.model.owner == index)]
-    abandoned = (
-        {} if pool.settings.patience is None else {"abandoned": json_values(figures.abandoned[:, index])}
-    )
+def _class(pool: Service, index: int) -> list[dict[str, Any]]:
+    targets = [_target(pool, int(target)) for target in np.flatnonzero(pool.problem.owner == index)]
+    abandoned = {} if pool.settings.patience is None else {"abandoned": json_values(pool.abandoned[:, index])}
     return _records(
         {
             "volume": json_values(pool.demand.volume[:, index], whole=True),
             "aht": json_values(pool.demand.aht[:, index], whole=True),
-            "weight": json_values(figures.weights[:, index], whole=True),
-            "mean_wait": json_values(figures.mean_wait[:, index]),
+            "weight": json_values(pool.weights[:, index], whole=True),
+            "mean_wait": json_values(pool.mean_wait[:, index]),
             **abandoned,
             "targets": [[target[row] for target in targets] for row in range(len(pool.demand))],
         }
     )
 
 
-def _target(pool: PoolPlan, index: int) -> list[dict[str, Any]]:
-    target, achieved = pool.model.targets[index][1], json_values(pool.figures.achieved[:, index])
-    seconds, share = repeat(plain_number(target.seconds)), repeat(target.share)
-    percentile = json_values(pool.figures.percentile[:, index])
-    by_kind: dict[str, dict[str, Any]] = {
-        "service-level": {
-            "share": share,
-            "within": seconds,
-            "service_level": achieved,
-            "percentile": percentile,
-        },
-        "mean-wait": {"limit": seconds, "mean_wait": achieved},
-        "abandon": {"limit": share, "abandoned": achieved},
-    }
-    met = pool.figures.kept[:, index].tolist()
-    return _records({"kind": repeat(target.kind), **by_kind[target.kind], "met": met})
+def _target(pool: Service, index: int) -> list[dict[str, Any]]:
+    target = pool.problem.targets[index][1]
+    columns: dict[str, Any] = {name: repeat(term) for name, term in target.terms().items()}
+    columns[target.field] = json_values(pool.achieved[:, index])
+    if target.percentile:
+        columns["percentile"] = json_values(pool.percentile[:, index])
+    return _records(columns | {"met": pool.kept[:, index].tolist()})

@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.core.demand import Demand, PoolDemand
-from planner.core.errors import InputError
-from planner.core.problem import PoolModel
-from planner.core.settings import Settings
+from planner.core.errors import InputError, refusal
+from planner.core.messages import Message, command, option
+from planner.core.problem import Problem, check_pool
+from planner.core.service import Service
+from planner.core.settings import Settings, Targets, as_settings
 from planner.core.units import count_of
-from planner.evaluators.headroom import at_planning_volume
-from planner.evaluators.steady import Figures, figures_for
+from planner.evaluators.forecast_error import at_planning_volume
+from planner.evaluators.steady import SteadyEvaluator
+from planner.optimize.headcount import is_separable, service_of
 from planner.optimize.weights import Advance, Choice, choose_weights
 from planner.parallel.execution import Execution, report, run_tasks, runs_here
 from planner.read import ReadOptions, read_demand
@@ -17,13 +20,12 @@ from planner.studies.inputs import (
     DemandSource,
     Headcount,
     check_names,
-    check_pool,
     leave_out,
     left_out_warnings,
     read_headcount,
     servers_in,
 )
-from planner.studies.plan.result import Plan, PoolPlan, Question
+from planner.studies.plan.result import Plan, Question
 from queueing import AccuracyError
 from queueing.arrays import Floats
 
@@ -34,21 +36,25 @@ _CHOOSING = "Choosing weights"
 
 def plan(
     demand: DemandSource,
-    settings: Settings,
+    settings: Settings | Targets,
     *,
     read: ReadOptions | None = None,
     execution: Execution | None = None,
 ) -> Plan:
     """The fewest servers in each interval, and the weights that need the fewest unless they are given.
 
-    `demand` is a pandas table or a file with the columns `interval`, `class`, `volume` and `aht`.
+    Args:
+        demand: A forecast: a file, a pandas table or a `Demand`.
+        settings: The targets, routing rule and limits, or targets alone, such as `"80/20"`.
+        read: How to read the file.
+        execution: Where the work runs.
     """
-    return _answer("plan", demand, settings, None, read, execution or Execution())
+    return _answer("plan", demand, as_settings(settings), None, read, execution or Execution())
 
 
 def evaluate(
     demand: DemandSource,
-    settings: Settings,
+    settings: Settings | Targets,
     servers: Headcount,
     *,
     read: ReadOptions | None = None,
@@ -56,22 +62,39 @@ def evaluate(
 ) -> Plan:
     """The service that a headcount delivers. Without weights in `settings`, the best for it are used.
 
-    `servers` is one number for every interval, a table or file with `interval` and `servers`, or a plan.
+    Args:
+        demand: A forecast: a file, a pandas table or a `Demand`.
+        settings: The targets, routing rule and limits, or targets alone, such as `"80/20"`.
+        servers: One number for every interval, a table or file of `interval` and `servers`, or a plan.
+        read: How to read the file.
+        execution: Where the work runs.
     """
-    return _answer("evaluate", demand, settings, servers, read, execution or Execution())
+    return _answer("evaluate", demand, as_settings(settings), servers, read, execution or Execution())
 
 
 def weights(
     demand: DemandSource,
-    settings: Settings,
+    settings: Settings | Targets,
     servers: Headcount,
     *,
     read: ReadOptions | None = None,
     execution: Execution | None = None,
 ) -> Plan:
-    """The weights that leave a headcount the largest worst margin, and the service that they give."""
+    """The weights that leave a headcount the largest worst margin, and the service that they give.
+
+    Args:
+        demand: A forecast: a file, a pandas table or a `Demand`.
+        settings: The targets, routing rule and limits, or targets alone, such as `"80/20"`.
+        servers: One number for every interval, a table or file of `interval` and `servers`, or a plan.
+        read: How to read the file.
+        execution: Where the work runs.
+    """
+    settings = as_settings(settings)
     if any(own.weights is not None for own in (settings, *settings.pools.values())):
-        raise InputError("--weights gives what is to be found here. Leave it out, or use `planner evaluate`.")
+        raise InputError(
+            f"{option('weights')} gives what is to be found here.",
+            f"Leave it out, or use {command('evaluate')}.",
+        )
     return _answer("weights", demand, settings, servers, read, execution or Execution())
 
 
@@ -85,11 +108,6 @@ class PoolWork:
     choice: Choice | None = None
 
 
-@dataclass(frozen=True)
-class _Failure:
-    reason: str
-
-
 def _answer(
     question: Question,
     source: DemandSource,
@@ -101,14 +119,14 @@ def _answer(
     demand = read_demand(source, read, skip_bad_pools=execution.skip_bad_pools)
     check_names(demand, settings)
     headcount = None if servers is None else read_headcount(servers, read)
-    work, failed = [], dict(demand.rejected)
+    work, failed = [], {name: Message(why) for name, why in demand.rejected.items()}
     for pool in demand.pools:
         own = settings.for_pool(pool.name)
         try:
             check_pool(pool, own, needs_targets=question != "evaluate")
             work.append(PoolWork(pool, own, None if headcount is None else servers_in(pool, own, headcount)))
         except InputError as error:
-            leave_out(pool, str(error), failed, execution.skip_bad_pools)
+            leave_out(pool, error.message, failed, execution.skip_bad_pools)
     extra = getattr(headcount, "notes", ()), getattr(headcount, "warnings", ())
     demand = replace(
         demand, notes=demand.notes + extra[0], warnings=demand.warnings + extra[1], rejected=failed
@@ -121,42 +139,43 @@ def work_out(
 ) -> Plan:
     """Work out checked pools. `demand` gives only its source, notes, warnings and rejected pools."""
     outcomes = _pool_plans(work, execution)
-    pools = tuple(outcome for outcome in outcomes if isinstance(outcome, PoolPlan))
-    failed = dict(demand.rejected)
+    pools = tuple(outcome for outcome in outcomes if isinstance(outcome, Service))
+    failed = {name: Message(why) for name, why in demand.rejected.items()}
     for item, outcome in zip(work, outcomes, strict=True):
-        if isinstance(outcome, _Failure):
-            failed[item.demand.name or ""] = outcome.reason
+        if isinstance(outcome, Message):
+            failed[item.demand.name or ""] = outcome
     if not pools:
         name, reason = next(iter(failed.items()))
-        raise InputError(f"Pool {name!r}: {reason}" if name else reason)
-    notes = demand.notes
+        raise InputError(reason.after(f"Pool {name!r}: " if name else ""))
+    notes = tuple(map(Message, demand.notes))
     if question == "evaluate" and any(pool.origin in ("proven", "searched") for pool in pools):
-        notes += ("No --weights were given, so the best for this headcount were used.",)
-    warnings = demand.warnings + left_out_warnings(failed)
-    if untested := sum(int(pool.figures.untested.sum()) for pool in pools):
+        notes += (Message(f"No {option('weights')} were given, so the best for this headcount were used."),)
+    warnings = tuple(map(Message, demand.warnings)) + left_out_warnings(failed)
+    if untested := sum(int(pool.untested.sum()) for pool in pools):
         warnings += (
-            f"In {count_of(untested, 'interval')} the approximation for unequal handle times is used outside "
-            "the range where its error was measured. Check the plan with `planner simulate`.",
+            Message(
+                f"In {count_of(untested, 'interval')} the approximation for unequal handle times is used "
+                "outside the range where its error was measured.",
+                f"Check the plan with {command('simulate')}.",
+            ),
         )
     return Plan(question, settings, pools, demand.source, notes, warnings, failed)
 
 
-def _pool_plans(work: list[PoolWork], execution: Execution) -> list[PoolPlan | _Failure]:
+def _pool_plans(work: list[PoolWork], execution: Execution) -> list[Service | Message]:
     choices = _choices(work, execution)
     chunks = [_chunks(item, choice) for item, choice in zip(work, choices, strict=True)]
     tasks = [task for own in chunks for task in own]
-    parts = iter(run_tasks(execution, "Working out intervals", _figures, tasks))
-    plans: list[PoolPlan | _Failure] = []
+    parts = iter(run_tasks(execution, "Working out intervals", _service, tasks))
+    plans: list[Service | Message] = []
     for item, choice, own in zip(work, choices, chunks, strict=True):
         outcomes: list[Any] = [choice, *(next(parts) for _ in own)]
-        failure = next((outcome for outcome in outcomes if isinstance(outcome, _Failure)), None)
-        plans.append(
-            failure or PoolPlan(item.demand, item.settings, Figures.join(outcomes[1:]), outcomes[0].origin)
-        )
+        failure = next((outcome for outcome in outcomes if isinstance(outcome, Message)), None)
+        plans.append(failure or Service.join(Problem(item.demand, item.settings), outcomes[1:]))
     return plans
 
 
-def _choices(work: list[PoolWork], execution: Execution) -> list[Choice | _Failure]:
+def _choices(work: list[PoolWork], execution: Execution) -> list[Choice | Message]:
     if not runs_here(execution, len(work)):
         return run_tasks(execution, _CHOOSING, _choose, [(item,) for item in work])
 
@@ -166,21 +185,24 @@ def _choices(work: list[PoolWork], execution: Execution) -> list[Choice | _Failu
     return [_choose(item, advance_within(index)) for index, item in enumerate(work)]
 
 
-def _choose(item: PoolWork, advance: Advance = lambda _: None) -> Choice | _Failure:
+def _choose(item: PoolWork, advance: Advance = lambda _: None) -> Choice | Message:
     if item.choice is not None:
         return item.choice
     advance(0.0)
-    model = at_planning_volume(PoolModel(item.demand, item.settings))
+    problem = at_planning_volume(Problem(item.demand, item.settings))
     try:
-        return choose_weights(model, item.servers, advance)
+        return choose_weights(problem, item.servers, advance)
     except AccuracyError as error:
-        return _Failure(str(refusal(error)))
+        return refusal(error).message
 
 
-def _chunks(item: PoolWork, choice: Choice | _Failure) -> list[tuple[PoolWork]]:
-    if isinstance(choice, _Failure):
+def _chunks(item: PoolWork, choice: Choice | Message) -> list[tuple[PoolWork]]:
+    if isinstance(choice, Message):
         return []
-    size = _COSTLY_CHUNK if PoolModel(item.demand.take(slice(1)), item.settings).guided else _CHUNK
+    problem = Problem(item.demand, item.settings)
+    if not is_separable(problem, item.servers):
+        return [(replace(item, choice=choice),)]
+    size = _COSTLY_CHUNK if SteadyEvaluator(problem).guided else _CHUNK
     parts = [slice(first, first + size) for first in range(0, len(item.demand), size)]
     return [
         (
@@ -195,16 +217,9 @@ def _chunks(item: PoolWork, choice: Choice | _Failure) -> list[tuple[PoolWork]]:
     ]
 
 
-def _figures(item: PoolWork) -> Figures | _Failure:
+def _service(item: PoolWork) -> Service | Message:
     assert item.choice is not None
     try:
-        return figures_for(PoolModel(item.demand, item.settings), item.choice.weights, item.servers)
+        return service_of(Problem(item.demand, item.settings), item.choice, item.servers)
     except AccuracyError as error:
-        return _Failure(str(refusal(error)))
-
-
-def refusal(error: AccuracyError) -> InputError:
-    """What to tell a user when the engine will not vouch for a figure."""
-    return InputError(
-        f"No reliable figure can be given: {error}. Try more servers, or less extreme settings."
-    )
+        return refusal(error).message

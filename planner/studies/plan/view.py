@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from planner.core.names import list_names
+from planner.core.service import Service
 from planner.core.targets import Target
 from planner.core.units import count_of, format_duration, format_number, format_percent, format_share
 from planner.document.result import Kind, Summary, Table
-from planner.document.wording import describe_achieved, describe_settings, describe_source, pool_weights
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.document.wording import describe_settings, describe_source, pool_weights
+from planner.studies.plan.result import Plan
 
 _TITLES = {"plan": "Staffing plan", "evaluate": "Service at this headcount", "weights": "Best weights"}
 _MOST_INTERVALS_LISTED = 48
@@ -35,19 +36,19 @@ def plan_summary(plan: Plan) -> Summary:
 
 def peak_of(plan: Plan) -> tuple[float, str]:
     """The most servers in any one pool and interval, and where that is."""
-    pool = max(plan.pools, key=lambda pool: pool.figures.servers.max())
-    row = int(np.lexsort((-pool.demand.load, -pool.figures.servers))[0])
-    return float(pool.figures.servers[row]), _place(pool, row)
+    pool = max(plan.pools, key=lambda pool: pool.servers.max())
+    row = int(np.lexsort((-pool.demand.load, -pool.servers))[0])
+    return float(pool.servers[row]), _place(pool, row)
 
 
-def _place(pool: PoolPlan, row: int) -> str:
+def _place(pool: Service, row: int) -> str:
     return pool.demand.timeline.describe(row) + (
         "" if pool.demand.name is None else f" in {pool.demand.name}"
     )
 
 
 def _count(plan: Plan, flag: str) -> int:
-    return sum(int(getattr(pool.figures, flag).sum()) for pool in plan.pools)
+    return sum(int(getattr(pool, flag).sum()) for pool in plan.pools)
 
 
 def _intervals(plan: Plan) -> int:
@@ -61,7 +62,7 @@ def _headline(plan: Plan) -> str:
     left_out = f" {count_of(len(plan.failed), 'pool')} could not be planned." if plan.failed else ""
     if missed:
         return f"Targets are missed in {missed:,} of {count_of(total, 'interval')}, using {size}.{left_out}"
-    if not any(pool.model.targets for pool in plan.pools):
+    if not any(pool.problem.targets for pool in plan.pools):
         return f"No interval is overloaded with {size}.{left_out}"
     return f"Every target is met with {size}.{left_out}"
 
@@ -77,14 +78,14 @@ def _facts(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "Cost", f"{totals['cost']:,.2f}"
     yield "Peak", f"{count_of(round(peak, 2), 'server')}, {place}"
     if worked := totals["server_hours"]:
-        busy = sum(pool.hours(pool.figures.occupancy * pool.figures.servers) for pool in plan.pools)
+        busy = sum(pool.problem.hours(pool.occupancy * pool.servers) for pool in plan.pools)
         yield "Occupancy", format_percent(busy / worked)
     yield "Routing", ", ".join(dict.fromkeys(pool.settings.discipline for pool in plan.pools))
     if len(plan.pools) == 1 and plan.pools[0].origin != "unused":
         yield "Weights", pool_weights(plan.pools[0])
     if plan.question == "plan" and (drivers := _drivers(plan.pools)):
         yield "Headcount set by", drivers
-    chances = np.concatenate([pool.figures.chance[pool.demand.load > 0] for pool in plan.pools])
+    chances = np.concatenate([pool.chance[pool.demand.load > 0] for pool in plan.pools])
     if len(chances := chances[np.isfinite(chances)]):
         yield (
             "Chance SLAs hold",
@@ -92,8 +93,8 @@ def _facts(plan: Plan) -> Iterator[tuple[str, str]]:
         )
 
 
-def _drivers(pools: tuple[PoolPlan, ...]) -> str:
-    counts = Counter(name for pool in pools for name in pool.figures.binding.tolist() if name is not None)
+def _drivers(pools: tuple[Service, ...]) -> str:
+    counts = Counter(name for pool in pools for name in pool.binding.tolist() if name is not None)
     if set(counts) == {"all"}:
         return ""
     return ", ".join(f"{name} ({count_of(count, 'interval')})" for name, count in counts.most_common(4))
@@ -103,9 +104,9 @@ def _pool_table(plan: Plan) -> Table:
     rows = [
         {
             "Pool": pool.demand.name,
-            "Server-hours": pool.hours(pool.figures.servers),
-            "Peak": pool.figures.servers.max(),
-            "Missed": int((~pool.figures.met).sum()),
+            "Server-hours": pool.hours,
+            "Peak": pool.servers.max(),
+            "Missed": int((~pool.met).sum()),
             "Weights": pool_weights(pool),
         }
         for pool in plan.pools
@@ -117,22 +118,19 @@ def _service_table(plan: Plan) -> Table:
     """A row for each class and target, over all the pools that have it."""
     found: dict[tuple[str, Target | None], list[np.ndarray]] = defaultdict(list)
     for pool in plan.pools:
-        figures = pool.figures
         for index, name in enumerate(pool.demand.classes):
-            volume, wait = pool.demand.volume[:, index], figures.mean_wait[:, index]
-            columns: list[int | None] = [*np.flatnonzero(pool.model.owner == index).tolist()]
+            volume, wait = pool.demand.volume[:, index], pool.mean_wait[:, index]
+            columns: list[int | None] = [*np.flatnonzero(pool.problem.owner == index).tolist()]
             for column in columns or [None]:
-                target = None if column is None else pool.model.targets[column][1]
+                target = None if column is None else pool.problem.targets[column][1]
                 own = (
-                    (wait, wait >= 0)
-                    if column is None
-                    else (figures.achieved[:, column], figures.kept[:, column])
+                    (wait, wait >= 0) if column is None else (pool.achieved[:, column], pool.kept[:, column])
                 )
                 found[name, target].append(
-                    np.array([volume, wait, figures.abandoned[:, index], *own])[:, volume > 0]
+                    np.array([volume, wait, pool.abandoned[:, index], *own])[:, volume > 0]
                 )
     # Beside a mean wait, a column holds two kinds of figure, so each has to carry its unit.
-    in_words = any(pool.model.is_mean.any() for pool in plan.pools)
+    in_words = any(t.unit == "seconds" for pool in plan.pools for _, t in pool.problem.targets)
     frame = pd.DataFrame([_service_row(*key, np.hstack(parts), in_words) for key, parts in found.items()])
     if all(pool.settings.patience is None for pool in plan.pools):
         frame = frame.drop(columns="Abandon")
@@ -156,8 +154,8 @@ def _service_row(name: str, target: Target | None, columns: np.ndarray, in_words
 
     shown: list[object] = [None, None]
     if target is not None and len(volume):
-        worst = achieved.min() if target.kind == "service-level" else achieved.max()
-        shown = [describe_achieved(target, f) if in_words else f for f in (overall(achieved), worst)]
+        worst = achieved[target.worst(achieved)]
+        shown = [target.format(f) if in_words else f for f in (overall(achieved), worst)]
     return {
         "Class": name,
         "Volume": round(volume.sum(), 1),
@@ -179,9 +177,7 @@ def _interval_tables(plan: Plan) -> list[Table]:
     elif missed:
         title, most = "Intervals that miss a target", _MOST_MISSES_LISTED
         caption = f"The first {most} of {missed:,}." if missed > most else ""
-        chosen = [
-            (pool, int(row)) for pool in plan.pools for row in np.flatnonzero(~pool.figures.met)[:most]
-        ][:most]
+        chosen = [(pool, int(row)) for pool in plan.pools for row in np.flatnonzero(~pool.met)[:most]][:most]
     else:
         return []
     frame = pd.DataFrame([_interval_row(pool, row) for pool, row in chosen])
@@ -196,28 +192,26 @@ def _interval_tables(plan: Plan) -> list[Table]:
     return [Table(title, frame, kinds, caption)]
 
 
-def _interval_row(pool: PoolPlan, row: int) -> dict[str, object]:
-    figures = pool.figures
+def _interval_row(pool: Service, row: int) -> dict[str, object]:
     return {
         "Interval": _place(pool, row),
         "Volume": round(pool.demand.volume[row].sum(), 1),
-        "Servers": figures.servers[row],
+        "Servers": pool.servers[row],
         "Scheduled": pool.scheduled[row],
-        "Occupancy": figures.occupancy[row],
-        "Set by": figures.binding[row] or "-",
+        "Occupancy": pool.occupancy[row],
+        "Set by": pool.binding[row] or "-",
         "Result": interval_verdict(pool, row),
     }
 
 
-def interval_verdict(pool: PoolPlan, row: int) -> str:
-    figures = pool.figures
-    if figures.met[row] or figures.overloaded[row]:
-        return "met" if figures.met[row] else "overloaded"
-    short = dict.fromkeys(pool.demand.classes[index] for index in pool.model.owner[~figures.kept[row]])
+def interval_verdict(pool: Service, row: int) -> str:
+    if pool.met[row] or pool.overloaded[row]:
+        return "met" if pool.met[row] else "overloaded"
+    short = dict.fromkeys(pool.demand.classes[index] for index in pool.problem.owner[~pool.kept[row]])
     if short:
         return f"misses {list_names(short)}"
     cap = pool.settings.max_occupancy
-    return "over the occupancy cap" if cap and figures.occupancy[row] > cap else "below the confidence asked"
+    return "over the occupancy cap" if cap and pool.occupancy[row] > cap else "below the confidence asked"
 
 
 def plan_risks(plan: Plan) -> Iterator[str]:
@@ -229,25 +223,25 @@ def plan_risks(plan: Plan) -> Iterator[str]:
             f"Overloaded in {count_of(overloaded, 'interval')}: work arrives at least as fast as the "
             "servers can do it, so some waits grow without limit."
         )
-    if capped := sum(int((pool.figures.binding == "max-servers").sum()) for pool in plan.pools):
+    if capped := sum(int((pool.binding == "max-servers").sum()) for pool in plan.pools):
         yield f"The limit on servers is below the need in {count_of(capped, 'interval')}."
-    if unequal := sum(int((~pool.model.traffic.exact).sum()) for pool in plan.pools):
+    if unequal := sum(int((~pool.problem.traffic.exact).sum()) for pool in plan.pools):
         yield (
             f"Approximate in {count_of(unequal, 'interval')}: handle times differ by class, and no exact "
             "formula is known for that. A simulation (planner simulate) can check the figures."
         )
-    if any((pool.figures.servers % 1).any() for pool in plan.pools):
+    if any((pool.servers % 1).any() for pool in plan.pools):
         yield "Approximate: fractional servers are interpolated. Use them for budgets, not rosters."
-    if any(not pool.model.rule.in_order and not _holds_far_tails(pool) for pool in plan.pools):
+    if any(not pool.problem.rule.in_order and not _holds_far_tails(pool) for pool in plan.pools):
         yield (
             "A class's own customers are not served in order of arrival under this rule. That helps an 80% "
             "target and lengthens the longest waits; add a target such as 99/5m to hold those."
         )
 
 
-def _holds_far_tails(pool: PoolPlan) -> bool:
-    model = pool.model
-    return len(set(model.owner[model.is_level & (model.share >= 0.99)])) == len(pool.demand.classes)
+def _holds_far_tails(pool: Service) -> bool:
+    held = {index for index, target in pool.problem.targets if (target.percentile or 0) >= 0.99}
+    return len(held) == len(pool.demand.classes)
 
 
 def plan_assumptions(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from planner.core.demand import Demand, PoolDemand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, refusal
 from planner.core.names import list_names, match_name, parse_pairs
+from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.timeline import Timeline
 from planner.core.units import parse_duration, parse_number
 from planner.document.result import Summary, json_values
+from planner.evaluators.steady import SteadyEvaluator
 from planner.studies.plan import study as planning
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.studies.plan.result import Plan
 from queueing import AccuracyError
 
 ByClass = float | str | Mapping[str, float | str]
@@ -92,7 +94,7 @@ def queue(
     try:
         return QueueResult(plan, _spread(plan.pools[0]))
     except AccuracyError as error:
-        raise planning.refusal(error) from error
+        raise refusal(error) from error
 
 
 def _one_interval(volume: ByClass, aht: ByClass, interval: float | str) -> PoolDemand:
@@ -117,17 +119,19 @@ def _by_class(given: ByClass, option: str, parse: Callable[[str, str], float]) -
     return {name: parse(value, f"{option} {name}={value}") for name, value in pairs.items()}
 
 
-def _spread(pool: PoolPlan) -> pd.DataFrame:
+def _spread(pool: Service) -> pd.DataFrame:
     demand, count = pool.demand, len(pool.demand.classes)
     rows = np.zeros(count, dtype=np.int64)
-    waits = pool.model.waits(rows, np.arange(count), pool.figures.servers[rows], pool.figures.weights[rows])
+    waits = SteadyEvaluator(pool.problem).waits(
+        rows, np.arange(count), pool.servers[rows], pool.weights[rows]
+    )
     shares = {"median": 0.5, "p90": 0.9, "p99": 0.99}
     figures = {
         "wait_probability": waits.wait_probability,
         "mean_wait": waits.mean,
         "wait_std": waits.std,
         **{name: waits.time_until(np.full(count, 1 - share), "waiting") for name, share in shares.items()},
-        "mean_queue_length": pool.figures.mean_wait[0] * demand.volume[0] / demand.timeline.length,
+        "mean_queue_length": pool.mean_wait[0] * demand.volume[0] / demand.timeline.length,
     }
     present = {name: np.where(demand.volume[0] > 0, values, 0.0) for name, values in figures.items()}
     return pd.DataFrame(present, index=pd.Index(demand.classes, name="class"))

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from planner.core.service import Service
 from planner.core.units import count_of, format_number, format_percent, format_share
 from planner.document.result import Kind, Summary, Table
-from planner.document.wording import describe_achieved, pool_weights
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.document.wording import pool_weights
+from planner.studies.plan.result import Plan
 from planner.studies.plan.view import interval_verdict, plan_assumptions, plan_risks
 
 _COLUMNS: dict[str, tuple[str, Kind]] = {
@@ -26,10 +27,10 @@ def queue_summary(plan: Plan, classes: pd.DataFrame) -> Summary:
     waits = classes.rename(columns={name: label for name, (label, _) in _COLUMNS.items()})
     kinds = dict(_COLUMNS.values())
     if pool.settings.patience is not None:
-        waits["Abandon"], kinds["Abandon"] = pool.figures.abandoned[0], "share"
+        waits["Abandon"], kinds["Abandon"] = pool.abandoned[0], "share"
     caption = "Over all arrivals. 90th and 99th are percentiles. In queue is the mean number waiting."
     tables = [Table("Waits", waits.rename_axis("Class").reset_index(), kinds, caption)]
-    if pool.model.targets:
+    if pool.problem.targets:
         tables.insert(0, _target_table(pool))
     facts, assumptions = tuple(_facts(plan)), tuple(plan_assumptions(plan))
     return Summary(
@@ -39,18 +40,18 @@ def queue_summary(plan: Plan, classes: pd.DataFrame) -> Summary:
 
 def _headline(plan: Plan) -> str:
     pool = plan.pools[0]
-    servers = count_of(round(pool.figures.servers[0], 2), "server")
+    servers = count_of(round(pool.servers[0], 2), "server")
     if not plan.met:
         return f"With {servers}: {interval_verdict(pool, 0)}."
     if plan.question == "plan":
         return f"The fewest that meet every target: {servers}."
-    return f"With {servers}: every target is met." if pool.model.targets else f"With {servers}:"
+    return f"With {servers}: every target is met." if pool.problem.targets else f"With {servers}:"
 
 
 def _facts(plan: Plan) -> Iterator[tuple[str, str]]:
     pool = plan.pools[0]
     yield "Load", count_of(round(pool.demand.load[0], 2), "erlang")
-    yield "Occupancy", format_percent(pool.figures.occupancy[0])
+    yield "Occupancy", format_percent(pool.occupancy[0])
     if shrinkage := pool.settings.shrinkage:
         yield "Scheduled", f"{format_number(pool.scheduled[0])} (with {format_share(shrinkage)} shrinkage)"
     if "cost" in plan.totals:
@@ -58,20 +59,20 @@ def _facts(plan: Plan) -> Iterator[tuple[str, str]]:
     yield "Routing", pool.settings.discipline
     if pool.origin != "unused":
         yield "Weights", pool_weights(pool)
-    if plan.question == "plan" and pool.figures.binding[0] not in (None, "all"):
-        yield "Headcount set by", pool.figures.binding[0]
+    if plan.question == "plan" and pool.binding[0] not in (None, "all"):
+        yield "Headcount set by", pool.binding[0]
     if pool.settings.volume_cv is not None:
-        yield "Chance SLAs hold", format_percent(pool.figures.chance[0])
+        yield "Chance SLAs hold", format_percent(pool.chance[0])
 
 
-def _target_table(pool: PoolPlan) -> Table:
+def _target_table(pool: Service) -> Table:
     rows = [
         {
             "Class": pool.demand.classes[index],
             "Target": target.describe(),
-            "Achieved": describe_achieved(target, pool.figures.achieved[0, column]),
-            "Result": "met" if pool.figures.kept[0, column] else "missed",
+            "Achieved": target.format(pool.achieved[0, column]),
+            "Result": "met" if pool.kept[0, column] else "missed",
         }
-        for column, (index, target) in enumerate(pool.model.targets)
+        for column, (index, target) in enumerate(pool.problem.targets)
     ]
     return Table("Targets", pd.DataFrame(rows))

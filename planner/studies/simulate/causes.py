@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from planner.evaluators.steady import SteadyEvaluator
 from planner.parallel.execution import Execution
 from planner.studies.simulate.effort import run_stages, with_effort
 from planner.studies.simulate.estimates import FALSE_ALARM
@@ -66,8 +67,8 @@ def _causes(stage: Stage, cells: set[tuple[int, int]], execution: Execution) -> 
         return {}
     rows = np.unique([row for row, _ in cells])
     alone = stage.take(rows)
-    unpromised = alone.model.all_margins(alone.servers, alone.weights) < 0
-    exact, exponential = alone.model.traffic.exact, is_exponential(stage.options, stage.demand.classes)
+    unpromised = SteadyEvaluator(alone.problem).all_margins(alone.servers, alone.weights) < 0
+    exact, exponential = alone.problem.traffic.exact, is_exponential(stage.options, stage.demand.classes)
     fails_alone = np.full(unpromised.shape, stage.options.steady)
     if not stage.options.steady and len(doubted := np.flatnonzero(~(exact & exponential))):
         fails_alone[doubted] = _fails_when_steady(alone.take(doubted), execution)

@@ -12,7 +12,7 @@ from queueing.arrays import Floats
 
 
 def limit_of(target: Target) -> float:
-    return target.seconds if target.kind == "mean-wait" else target.share
+    return target.limit
 
 
 def overall_promise(pool: PoolSimulation, figure: str) -> Floats:

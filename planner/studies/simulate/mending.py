@@ -128,7 +128,7 @@ class _Search:
             # Steady states do not affect one another, so the rest need not be run.
             counts = yield trial.take(self.rows) if stage.options.steady else trial, effort
             value = counts.achieved.value[slice(-1) if stage.options.steady else self.rows]
-            worse = np.where(stage.model.is_level, value < stage.limits, value > stage.limits)
+            worse = np.where(stage.is_level, value < stage.limits, value > stage.limits)
             self._tried[key] = ~(worse & self.short).any(axis=1) & ~trial.skipped[self.rows]
         return self._tried[key]
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.core.demand import PoolDemand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, refusal
 from planner.core.names import name_key
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
+from planner.core.service import Service
 from planner.core.settings import Settings, require_formulas
-from planner.evaluators.steady import Figures, figures_for
+from planner.core.targets import Exemption
+from planner.optimize.headcount import service_of
 from planner.optimize.weights import Choice, choose_weights
 from planner.studies.plan.result import Plan
-from planner.studies.plan.study import refusal
 from queueing import AccuracyError
 from queueing.arrays import Floats
 from queueing.disciplines import REGISTRY
@@ -23,7 +24,7 @@ class Promise:
     """`figures` is None where the formulas have none."""
 
     choice: Choice
-    figures: Figures | None
+    figures: Service | None
     notes: tuple[str, ...] = ()
 
 
@@ -33,8 +34,8 @@ def nearest_with_formulas(settings: Settings) -> Settings:
         return settings
     if _has_formulas(poisson := replace(settings, arrival_cv=1.0)):
         return poisson
-    targets = [replace(t, kind="none") if t.kind == "abandon" and t.name else t for t in settings.sla]
-    kept = tuple(target for target in targets if target.kind != "abandon")
+    targets = [Exemption(t.name) if t.needs_patience and t.name else t for t in settings.sla]
+    kept = tuple(target for target in targets if not target.needs_patience)
     return replace(poisson, sla=kept, patience=None, exclude_short_abandons=False)
 
 
@@ -58,8 +59,8 @@ def weights_of_plan(plan: Plan, pool: PoolDemand, settings: Settings) -> Choice 
         or any(name_key(name) not in columns for name in pool.classes)
     ):
         return None
-    weights = planned.figures.weights[:, [columns[name_key(name)] for name in pool.classes]]
-    if planned.weights is not None:
+    weights = planned.weights[:, [columns[name_key(name)] for name in pool.classes]]
+    if planned.common_weights is not None:
         return Choice(np.tile(weights[0], (len(pool), 1)), planned.origin)
     same_times = np.array_equal(planned.demand.timeline.local, pool.timeline.local)
     return Choice(weights, planned.origin) if same_times else None
@@ -68,7 +69,7 @@ def weights_of_plan(plan: Plan, pool: PoolDemand, settings: Settings) -> Choice 
 def promise(pool: PoolDemand, settings: Settings, servers: Floats, planned: Choice | None) -> Promise | str:
     """The promise, or the reason why not even weights can be had."""
     nearest = nearest_with_formulas(settings)
-    model = PoolModel(pool, nearest)
+    model = Problem(pool, nearest)
     try:
         choice = planned or choose_weights(model, servers)
     except AccuracyError as error:
@@ -78,7 +79,7 @@ def promise(pool: PoolDemand, settings: Settings, servers: Floats, planned: Choi
         gap = f"No formula covers {_uncovered(settings, nearest)} under {settings.discipline}"
         return Promise(choice, None, (*notes, f"{gap}, so there are no promised figures."))
     try:
-        return Promise(choice, figures_for(model, choice.weights, servers), notes)
+        return Promise(choice, service_of(model, choice, servers), notes)
     except AccuracyError as error:
         return Promise(choice, None, (*notes, f"There are no promised figures: {error}."))
 
@@ -90,7 +91,7 @@ def _uncovered(settings: Settings, nearest: Settings) -> str:
     return " and ".join("--" + name.replace("_", "-") for name in changed)
 
 
-def _weight_notes(model: PoolModel, settings: Settings, choice: Choice) -> tuple[str, ...]:
+def _weight_notes(model: Problem, settings: Settings, choice: Choice) -> tuple[str, ...]:
     matter = REGISTRY[settings.discipline].weighting != "none" and len(model.demand.classes) > 1
     if choice.origin == "given" or not matter:
         return ()

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from planner.core.targets import Target
-from planner.document.result import json_values, plain_number
+from planner.core.units import plain_number
+from planner.document.result import json_values
 from planner.studies.simulate.estimates import CONFIDENCE, FALSE_ALARM, Estimate
 from planner.studies.simulate.frames import limit_of, overall_promise
 from planner.studies.simulate.result import PoolSimulation, Simulation
@@ -113,7 +114,7 @@ def _classes(
 def _target(target: Target, promised: Floats, simulated: Estimate, missed: Bools) -> list[dict[str, Any]]:
     terms: dict[str, Any] = {"limit": plain_number(limit_of(target))}
     if target.kind == "service-level":
-        terms = {"share": target.share, "within": plain_number(target.seconds)}
+        terms = {"share": target.limit, "within": plain_number(target.within)}
     columns = _figure(_FIGURES[target.kind], promised, simulated) | {"missed": missed.tolist()}
     return [{"kind": target.kind, **terms, **row} for row in _rows(columns)]
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from planner.core.demand import PoolDemand
+from planner.core.service import Origin, Service
 from planner.core.settings import Settings
 from planner.core.targets import Target
-from planner.document.result import Summary, plain_number
-from planner.evaluators.steady import Figures
-from planner.optimize.weights import Origin
+from planner.core.units import plain_number
+from planner.document.result import Summary
 from planner.studies.simulate.estimates import Estimate
 from planner.studies.simulate.options import SimulationOptions
 from queueing.arrays import Bools, Floats
@@ -35,7 +35,7 @@ class PoolSimulation:
     weights: Floats
     origin: Origin
     targets: tuple[tuple[int, Target], ...]
-    promised: Figures | None
+    promised: Service | None
     achieved: Estimate
     missed: Bools
     mean_wait: Estimate

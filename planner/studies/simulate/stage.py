@@ -10,7 +10,7 @@ from numpy.random import SeedSequence
 
 from planner.core.demand import PoolDemand
 from planner.core.names import name_key
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
 from planner.core.settings import Settings
 from planner.studies.simulate.estimates import Ratios
 from planner.studies.simulate.options import SimulationOptions, handle_cvs
@@ -54,9 +54,9 @@ class Stage:
     contacts: float = 0.0
 
     @cached_property
-    def model(self) -> PoolModel:
+    def problem(self) -> Problem:
         """For its targets and loads. None of its formulas enter a simulated figure."""
-        return PoolModel(self.demand, self.settings)
+        return Problem(self.demand, self.settings)
 
     @cached_property
     def system(self) -> System:
@@ -75,12 +75,20 @@ class Stage:
     @property
     def limits(self) -> Floats:
         """Each target's figure: a share, or the seconds of a mean wait."""
-        return np.where(self.model.is_mean, self.model.seconds, self.model.share)
+        return self.problem.limits
+
+    @property
+    def is_level(self) -> Bools:
+        return np.array([target.direction > 0 for _, target in self.problem.targets], dtype=bool)
+
+    @property
+    def is_mean(self) -> Bools:
+        return np.array([target.unit == "seconds" for _, target in self.problem.targets], dtype=bool)
 
     @property
     def tested(self) -> Bools:
         """Which targets hold in each interval and, in the last row, over the horizon."""
-        return np.vstack([self.model.applies, self.model.applies.any(axis=0)])
+        return np.vstack([self.problem.applies, self.problem.applies.any(axis=0)])
 
     @property
     def skipped(self) -> Bools:
@@ -95,7 +103,7 @@ class Stage:
 
     def chances(self, counts: Counts) -> Floats:
         """For each target, the chance of results as bad as these if it were only just met."""
-        return counts.achieved.chance_of(self.limits, self.model.is_level, self.model.is_mean)
+        return counts.achieved.chance_of(self.limits, self.is_level, self.is_mean)
 
     def warm_ups(self) -> tuple[Floats, Bools]:
         """The contacts that each interval takes to reach its steady state, and where that is cut short."""
@@ -119,7 +127,7 @@ class Stage:
     @cached_property
     def _thresholds(self) -> tuple[Floats, Ints]:
         """The distinct waits to count within, and which of them each target uses."""
-        return np.unique(self.model.seconds * self.model.is_level, return_inverse=True)
+        return np.unique(self.problem.within, return_inverse=True)
 
     def _play(self, stream: int, replications: range) -> Iterator[Tally]:
         timeline = self.demand.timeline
@@ -147,7 +155,7 @@ class Stage:
         return (Tally(**{name: part[batch] for name, part in parts.items()}) for batch in range(count))
 
     def _counts(self, tally: Tally) -> Counts:
-        model, owner, column = self.model, self.model.owner, self._thresholds[1]
+        owner, column = self.problem.owner, self._thresholds[1]
         # A steady run lasts as long as it needs to, so it is scaled to one interval before any are added.
         scale = self.demand.timeline.length / np.where(tally.duration > 0, tally.duration, np.inf)
 
@@ -157,12 +165,12 @@ class Stage:
             )
 
         waits = np.where(tally.unserved > 0, np.inf, tally.total_wait)
-        other = np.where(model.is_mean, waits[:, owner], tally.abandoned[:, owner])
-        left_out = tally.abandoned_within[:, owner, column] * model.is_level
+        other = np.where(self.is_mean, waits[:, owner], tally.abandoned[:, owner])
+        left_out = tally.abandoned_within[:, owner, column] * self.is_level
         return Counts(
             replications=1,
             achieved=ratios(
-                np.where(model.is_level, tally.answered_within[:, owner, column], other),
+                np.where(self.is_level, tally.answered_within[:, owner, column], other),
                 tally.offered[:, owner] - left_out * self.settings.exclude_short_abandons,
             ),
             mean_wait=ratios(waits, tally.offered),

@@ -7,17 +7,18 @@ import numpy as np
 
 from planner.core.demand import PoolDemand
 from planner.core.errors import InputError
+from planner.core.problem import check_pool
 from planner.core.settings import Settings
 from planner.core.staffing import Staffing
 from planner.core.units import count_of, format_share
-from planner.evaluators.headroom import planning_factor
+from planner.evaluators.forecast_error import planning_factor
+from planner.evaluators.steady import SteadyEvaluator
 from planner.parallel.execution import Execution, run_tasks
 from planner.read import ReadOptions, read_demand
 from planner.studies.inputs import (
     DemandSource,
     Headcount,
     check_names,
-    check_pool,
     leave_out,
     left_out_warnings,
     read_headcount,
@@ -115,9 +116,9 @@ def judge(
 
 def _pool(stage: Stage, promised: Promise, counts: Counts, level: float) -> PoolSimulation:
     length, runs = stage.demand.timeline.length, counts.replications
-    overloaded, skipped = stage.model.overloaded(stage.servers), stage.skipped
+    overloaded, skipped = SteadyEvaluator(stage.problem).overloaded(stage.servers), stage.skipped
     capacity = np.where((stage.servers > 0) & ~skipped, stage.servers * length * runs, np.nan)
-    achieved = counts.achieved.estimate(stage.model.is_mean)
+    achieved = counts.achieved.estimate(stage.is_mean)
     mean_wait, abandoned = counts.mean_wait.estimate(True), counts.abandoned.estimate(False)
     missed = stage.chances(counts) < level
     return PoolSimulation(
@@ -126,7 +127,7 @@ def _pool(stage: Stage, promised: Promise, counts: Counts, level: float) -> Pool
         servers=stage.servers,
         weights=stage.weights,
         origin=promised.choice.origin,
-        targets=stage.model.targets,
+        targets=stage.problem.targets,
         promised=promised.figures,
         achieved=achieved[:-1],
         missed=missed[:-1],

@@ -11,7 +11,6 @@ import pandas as pd
 
 from planner.core.units import count_of
 from planner.document.result import Kind, Summary, Table
-from planner.document.wording import describe_achieved
 from planner.studies.simulate.causes import Addition
 from planner.studies.simulate.frames import class_figures
 from planner.studies.simulate.result import PoolSimulation
@@ -143,8 +142,8 @@ def _addition_row(pool: PoolSimulation, addition: Addition) -> dict[str, object]
         "Added": addition.servers,
         "Cause": addition.cause,
         "For": f"{pool.demand.classes[index]}: {target.describe()}{later}",
-        "Before": describe_achieved(target, addition.before),
-        "After": describe_achieved(target, pool.achieved.value[addition.helps, addition.column]),
+        "Before": target.format(addition.before),
+        "After": target.format(pool.achieved.value[addition.helps, addition.column]),
     }
 
 

@@ -1,18 +1,19 @@
 """`verify`: simulate a plan, add servers where it breaks a target, and confirm the result."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
-from planner.core.errors import InputError
-from planner.core.problem import PoolModel
+from planner.core.errors import InputError, refusal
+from planner.core.messages import Message
+from planner.core.problem import Problem
+from planner.core.service import Service
 from planner.core.settings import Settings
-from planner.evaluators.steady import Figures, figures_for
+from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution
-from planner.studies.plan.result import Plan, PoolPlan
-from planner.studies.plan.study import refusal
+from planner.studies.plan.result import Plan
 from planner.studies.simulate.causes import Finding, additions_in
 from planner.studies.simulate.effort import run_stages, with_effort
 from planner.studies.simulate.estimates import beyond_chance, worth_mending
@@ -55,7 +56,7 @@ def verify(
         counts = run_stages(stages, fresh, execution, "Confirming")
         short, stream, confirmations = _short(stages, counts, searching=False), fresh, confirmations + 1
     promises = [
-        Promise(Choice(stage.weights, pool.origin), _figures(stage.model, stage.weights, stage.servers))
+        Promise(Choice(stage.weights, pool.origin), _figures(stage.problem, stage.weights, stage.servers))
         for stage, pool in zip(stages, plan.pools, strict=True)
     ]
     confirmation = judge(plan.settings, stages, promises, counts, plan.source, plan.failed)
@@ -64,8 +65,8 @@ def verify(
         plan.settings,
         tuple(map(_mended, plan.pools, confirmation.pools)),
         plan.source,
-        tuple(dict.fromkeys(plan.notes + confirmation.notes)),
-        tuple(dict.fromkeys(plan.warnings + confirmation.warnings)),
+        tuple(dict.fromkeys(map(Message, (*plan.notes, *confirmation.notes)))),
+        tuple(dict.fromkeys(map(Message, (*plan.warnings, *confirmation.warnings)))),
         plan.failed,
         confirmation=confirmation,
         confirmations=confirmations,
@@ -84,7 +85,7 @@ def _stages(plan: Plan, options: SimulationOptions) -> list[Stage]:
         check_classes(options, [*dict.fromkeys(name for pool in plan.pools for name in pool.demand.classes)])
     return with_effort(
         [
-            Stage(*as_played(pool.demand, pool.settings), options, pool.figures.servers, pool.figures.weights)
+            Stage(*as_played(pool.demand, pool.settings), options, pool.servers, pool.weights)
             for pool in plan.pools
         ]
     )
@@ -96,27 +97,24 @@ def _short(stages: Sequence[Stage], counts: Sequence[Counts], searching: bool) -
     tested = np.concatenate([own[stage.tested] for stage, own in zip(stages, chances, strict=True)])
     level = worth_mending(tested) if searching else beyond_chance(len(tested))
     return [
-        (own[:-1] <= level) | (stage.model.applies & stage.skipped[:, None])
+        (own[:-1] <= level) | (stage.problem.applies & stage.skipped[:, None])
         for stage, own in zip(stages, chances, strict=True)
     ]
 
 
-def _figures(model: PoolModel, weights: Floats, servers: Floats) -> Figures:
+def _figures(model: Problem, weights: Floats, servers: Floats) -> Service:
     try:
-        return figures_for(model, weights, servers)
+        return SteadyEvaluator(model).service(servers, weights)
     except AccuracyError as error:
         raise refusal(error) from None
 
 
-def _mended(pool: PoolPlan, confirmed: PoolSimulation) -> PoolPlan:
+def _mended(pool: Service, confirmed: PoolSimulation) -> Service:
     """The formulas' figures at the new headcount. A target counts as kept only if both methods keep it."""
-    parts = {field.name: getattr(pool.figures, field.name).copy() for field in fields(Figures)}
-    if len(rows := np.flatnonzero(confirmed.servers != pool.figures.servers)):
-        changed = _figures(pool.model.take(rows), pool.figures.weights[rows], confirmed.servers[rows])
-        for name, values in parts.items():
-            values[rows] = "simulation" if name == "binding" else getattr(changed, name)
-    parts["kept"] &= ~confirmed.missed
-    parts["met"] &= confirmed.met
+    if len(rows := np.flatnonzero(confirmed.servers != pool.servers)):
+        changed = _figures(pool.problem.take(rows), pool.weights[rows], confirmed.servers[rows])
+        pool = pool.patched(rows, replace(changed, binding=np.full(len(rows), "simulation", dtype=object)))
+    binding = pool.binding.copy()
     if (cap := pool.settings.max_servers) is not None:
-        parts["binding"][~confirmed.met & (confirmed.servers >= cap)] = "max-servers"
-    return replace(pool, figures=Figures(**parts))
+        binding[~confirmed.met & (confirmed.servers >= cap)] = "max-servers"
+    return replace(pool, kept=pool.kept & ~confirmed.missed, met=pool.met & confirmed.met, binding=binding)

@@ -9,7 +9,7 @@ from planner.core.demand import PoolDemand
 from planner.core.targets import Target
 from planner.core.units import count_of, format_duration, format_number, format_percent, format_share
 from planner.document.result import Kind, Summary, Table
-from planner.document.wording import describe_achieved, describe_settings, describe_source, describe_weights
+from planner.document.wording import describe_settings, describe_source, describe_weights
 from planner.studies.simulate.estimates import CONFIDENCE, FALSE_ALARM, Estimate
 from planner.studies.simulate.frames import limit_of, overall_promise
 from planner.studies.simulate.options import SimulationOptions
@@ -105,15 +105,15 @@ def _service_rows(pool: PoolSimulation) -> Iterator[dict[str, object]]:
 def _target_cells(pool: PoolSimulation, column: int, promised: float) -> tuple[dict[str, str], int]:
     target, values = pool.targets[column][1], pool.achieved.value[:, column]
     worst = (np.fmin if target.kind == "service-level" else np.fmax).reduce(values)
-    cells = _compared(target, promised, pool.overall[column]) | {"Worst": describe_achieved(target, worst)}
+    cells = _compared(target, promised, pool.overall[column]) | {"Worst": target.format(worst)}
     return cells, int(pool.missed[:, column].sum())
 
 
 def _compared(target: Target, promised: float, simulated: Estimate) -> dict[str, str]:
-    value, low, high = (describe_achieved(target, float(figure)) for figure in vars(simulated).values())
+    value, low, high = (target.format(float(figure)) for figure in vars(simulated).values())
     return {
         "Target": target.describe(),
-        "Promised": describe_achieved(target, promised),
+        "Promised": target.format(promised),
         "Simulated": value,
         _RANGE: f"{low} to {high}" if np.isfinite(simulated.high) else "-",
     }
@@ -133,7 +133,7 @@ def miss_tables(simulation: Simulation) -> list[Table]:
 
 def _shortfall(pool: PoolSimulation, row: int, column: int) -> float:
     target, value = pool.targets[column][1], float(pool.achieved.value[row, column])
-    return 1 - target.seconds / value if target.kind == "mean-wait" else abs(value - limit_of(target))
+    return 1 - target.limit / value if target.kind == "mean-wait" else abs(value - limit_of(target))
 
 
 def _miss_row(pool: PoolSimulation, row: int, column: int) -> dict[str, object]:

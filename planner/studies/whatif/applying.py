@@ -10,11 +10,11 @@ import numpy as np
 from planner.core.demand import PoolDemand
 from planner.core.errors import InputError
 from planner.core.names import name_key
+from planner.core.problem import MOST_SERVERS, check_pool
+from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.targets import Target, parse_target
 from planner.core.units import format_duration, format_share
-from planner.studies.inputs import MOST_SERVERS, check_pool
-from planner.studies.plan.result import PoolPlan
 from planner.studies.whatif.amounts import Amount
 from planner.studies.whatif.grammar import Change
 from queueing.arrays import Floats
@@ -39,7 +39,7 @@ class ChangedPool:
     growth: float | None
 
 
-def change_pool(pool: PoolPlan, changes: Sequence[Change]) -> ChangedPool:
+def change_pool(pool: Service, changes: Sequence[Change]) -> ChangedPool:
     own = _own_changes(pool.demand, changes)
     routing = _routing(pool, own)
     demand = _demand(pool.demand, own)
@@ -107,7 +107,7 @@ def _figures(settings: Settings, changes: Sequence[Change]) -> dict[str, Any]:
     return values
 
 
-def _targets(pool: PoolPlan, changes: Sequence[Change]) -> tuple[Target, ...]:
+def _targets(pool: Service, changes: Sequence[Change]) -> tuple[Target, ...]:
     """A class's new targets replace all its old ones. Targets that name no class replace everyone's."""
     new = tuple(parse_target(str(change.value)) for change in changes if change.field == "sla")
     if any(target.name is None for target in new):
@@ -116,7 +116,7 @@ def _targets(pool: PoolPlan, changes: Sequence[Change]) -> tuple[Target, ...]:
     return (*(old for old in pool.settings.sla if name_key(old.name or "") not in replaced), *new)
 
 
-def _routing(pool: PoolPlan, changes: Sequence[Change]) -> dict[str, Any]:
+def _routing(pool: Service, changes: Sequence[Change]) -> dict[str, Any]:
     """New settings for the discipline and weights, or none if the baseline's stand."""
     rules = {str(change.value) for change in changes if change.field == "discipline"}
     if len(rules) > 1:
@@ -126,15 +126,15 @@ def _routing(pool: PoolPlan, changes: Sequence[Change]) -> dict[str, Any]:
     afresh = discipline != pool.settings.discipline or any(change.field == "weights" for change in changes)
     if not given:
         return {"discipline": discipline, "weights": None} if afresh else {}
-    old = {} if afresh else pool.weights or {}
+    old = {} if afresh else pool.common_weights or {}
     weights = {name: given.get(name_key(name), old.get(name)) for name in pool.demand.classes}
     known = {name: weight for name, weight in weights.items() if weight is not None}
     return {"discipline": discipline, "weights": known, "per_interval": False}
 
 
-def _headcount(pool: PoolPlan, settings: Settings, changes: Sequence[Change]) -> tuple[Floats, Floats]:
+def _headcount(pool: Service, settings: Settings, changes: Sequence[Change]) -> tuple[Floats, Floats]:
     """The roster changes first, then shrinkage takes its share, then the servers on duty change."""
-    servers, present = pool.figures.servers, 1 - settings.shrinkage
+    servers, present = pool.servers, 1 - settings.shrinkage
     scheduled = _changed_heads(pool.scheduled, pool, _amounts(changes, "scheduled"))
     if settings.shrinkage != pool.settings.shrinkage or not np.array_equal(scheduled, pool.scheduled):
         servers = (
@@ -145,8 +145,8 @@ def _headcount(pool: PoolPlan, settings: Settings, changes: Sequence[Change]) ->
     return on_duty, np.where(on_duty == servers, scheduled, gross)
 
 
-def _changed_heads(heads: Floats, pool: PoolPlan, amounts: list[tuple[Change, Amount]]) -> Floats:
-    is_open = (pool.figures.servers > 0) | (pool.demand.load > 0)
+def _changed_heads(heads: Floats, pool: Service, amounts: list[tuple[Change, Amount]]) -> Floats:
+    is_open = (pool.servers > 0) | (pool.demand.load > 0)
     for change, amount in amounts:
         if amount.plus % 1 and not pool.settings.fractional:
             raise InputError(f"{change.text}: that is not a whole number. Round it, or add --fractional.")

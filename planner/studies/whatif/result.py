@@ -38,7 +38,7 @@ class Outcome:
     def top_up(self) -> tuple[Floats, ...]:
         """The people to add to the roster, if none can be moved from intervals that have some to spare."""
         return tuple(
-            np.maximum(needed.scheduled - roster, 0) * (not now.figures.met.all())
+            np.maximum(needed.scheduled - roster, 0) * (not now.met.all())
             for now, needed, roster in zip(
                 self.service.pools, self.restored.pools, self.scheduled, strict=True
             )

@@ -6,18 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.demand import Demand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, refusal
+from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.staffing import Staffing
 from planner.core.units import format_share
-from planner.evaluators.headroom import breaking_factor
+from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
 from planner.parallel.stages import run_stages
 from planner.read import ReadOptions, read_demand
 from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
-from planner.studies.plan.result import Plan, PoolPlan, Question
-from planner.studies.plan.study import PoolWork, evaluate, plan, refusal, work_out
+from planner.studies.plan.result import Plan, Question
+from planner.studies.plan.study import PoolWork, evaluate, plan, work_out
 from planner.studies.whatif.applying import ChangedPool, change_pool, reaches
 from planner.studies.whatif.gathering import Request, ScenarioSource, blamed_on, gather
 from planner.studies.whatif.result import Outcome, WhatIf
@@ -103,7 +104,7 @@ def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, exec
         for pool, before in zip(pools, befores, strict=True)
     ]
     known = [
-        Choice(before.figures.weights, before.origin) if _weights_carry_over(pool, before) else None
+        Choice(before.weights, before.origin) if _weights_carry_over(pool, before) else None
         for pool, before in zip(pools, baseline.restored.pools, strict=True)
     ]
     with blamed_on(request.where):
@@ -117,13 +118,13 @@ def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, exec
     return Outcome(request.scenario, service, restored, scheduled, headroom, sweep, value)
 
 
-def _kept(pool: PoolPlan) -> Choice:
-    return Choice(pool.figures.weights, "unused" if pool.origin == "unused" else "given")
+def _kept(pool: Service) -> Choice:
+    return Choice(pool.weights, "unused" if pool.origin == "unused" else "given")
 
 
-def _weights_carry_over(pool: ChangedPool, before: PoolPlan) -> bool:
+def _weights_carry_over(pool: ChangedPool, before: Service) -> bool:
     """Growth leaves the classes' mix alone: it may reorder ranks, but only nudges ratios and head starts."""
-    return pool.growth == 1 or (pool.growth is not None and before.model.rule.weighting != "rank")
+    return pool.growth == 1 or (pool.growth is not None and before.problem.rule.weighting != "rank")
 
 
 def _restore(
@@ -136,7 +137,7 @@ def _restore(
     moved = [
         index
         for index, (old, new) in enumerate(zip(service.pools, best, strict=True))
-        if not np.array_equal(old.figures.weights, new.figures.weights)
+        if not np.array_equal(old.weights, new.weights)
     ]
     if moved:
         again = [replace(work[index], choice=_kept(service.pools[index])) for index in moved]
@@ -145,8 +146,8 @@ def _restore(
     return replace(found, pools=tuple(best))
 
 
-def _burden(pool: PoolPlan) -> tuple[int, float]:
-    return int((~pool.figures.met).sum()), float(pool.figures.servers.sum())
+def _burden(pool: Service) -> tuple[int, float]:
+    return int((~pool.met).sum()), float(pool.servers.sum())
 
 
 def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: Execution) -> Plan:
@@ -160,9 +161,9 @@ def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: E
     return replace(made, failed=like.failed)
 
 
-def _known_headroom(pool: ChangedPool, before: PoolPlan, headroom: Floats) -> Floats | None:
+def _known_headroom(pool: ChangedPool, before: Service, headroom: Floats) -> Floats | None:
     """The same servers break at the same volume, whatever the forecast."""
-    if not pool.growth or not np.array_equal(pool.servers, before.figures.servers):
+    if not pool.growth or not np.array_equal(pool.servers, before.servers):
         return None
     return (1 + headroom) / pool.growth - 1
 
@@ -173,10 +174,10 @@ def _headroom(service: Plan, known: Sequence[Floats | None], execution: Executio
     return tuple(next(found) if own is None else own for own in known)
 
 
-def _pool_headroom(pool: PoolPlan) -> Floats:
+def _pool_headroom(pool: Service) -> Floats:
     try:
-        headroom = breaking_factor(pool.model, pool.figures.servers, pool.figures.weights) - 1
+        headroom = SteadyEvaluator(pool.problem).headroom(pool.servers, pool.weights) - 1
     except AccuracyError as error:
         raise refusal(error) from None
     # Fractional servers sit exactly on a target, and the search stops just short of it.
-    return np.where(pool.figures.met, np.maximum(headroom, 0), headroom)
+    return np.where(pool.met, np.maximum(headroom, 0), headroom)

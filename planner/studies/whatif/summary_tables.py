@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from planner.document.result import Kind, Table
-from planner.document.wording import describe_achieved
 from planner.studies.whatif.result import Outcome, WhatIf
 from planner.studies.whatif.totals import TargetService, target_services
 
@@ -45,8 +44,7 @@ def _achieved(name: str, services: list[TargetService], baseline: list[TargetSer
     """A figure for each of the class's targets, with the target beside it if that is new."""
     usual = {service.target for service in baseline if service.name == name}
     figures = [
-        describe_achieved(service.target, service.achieved)
-        + f" ({service.target})" * (service.target not in usual)
+        service.target.format(service.achieved) + f" ({service.target})" * (service.target not in usual)
         for service in services
         if service.name == name
     ]
@@ -57,7 +55,7 @@ def _most_missed(services: list[TargetService]) -> str:
     worst = max(services, key=lambda service: service.missed, default=None)
     if worst is None or not worst.missed:
         return "-"
-    return f"{worst.name}: {describe_achieved(worst.target, worst.achieved)} ({worst.target})"
+    return f"{worst.name}: {worst.target.format(worst.achieved)} ({worst.target})"
 
 
 def restore_table(frame: pd.DataFrame) -> Table:
@@ -92,9 +90,9 @@ def headroom_tables(baseline: Outcome) -> list[Table]:
             **({} if pool.demand.name is None else {"Pool": pool.demand.name}),
             "Interval": pool.demand.timeline.describe(int(row)),
             "Volume": round(pool.demand.volume[row].sum(), 1),
-            "Servers": pool.figures.servers[row],
+            "Servers": pool.servers[row],
             "Headroom": headroom[row],
-            **({} if pool.settings.volume_cv is None else {"Chance": pool.figures.chance[row]}),
+            **({} if pool.settings.volume_cv is None else {"Chance": pool.chance[row]}),
         }
         for pool, headroom in zip(baseline.service.pools, baseline.headroom, strict=True)
         for row in np.argsort(headroom, kind="stable")[:_TIGHTEST_LISTED]

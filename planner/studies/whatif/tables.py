@@ -40,7 +40,11 @@ def scenarios_frame(result: WhatIf) -> pd.DataFrame:
 def routing_in_words(plan: Plan) -> str:
     words = {
         pool.settings.discipline
-        + ("" if pool.origin == "unused" else f": {describe_weights(pool.weights, pool.settings.discipline)}")
+        + (
+            ""
+            if pool.origin == "unused"
+            else f": {describe_weights(pool.common_weights, pool.settings.discipline)}"
+        )
         for pool in plan.pools
     }
     return "each pool's own" if len(words) > 1 else words.pop()
@@ -52,7 +56,7 @@ def _target_figures(service: TargetService) -> dict[str, Any]:
         "class": service.name,
         "target": str(target),
         "kind": target.kind,
-        "goal": target.seconds if target.kind == "mean-wait" else target.share,
+        "goal": target.limit,
         "volume": service.volume,
         "achieved": service.achieved,
         "worst": service.worst,
@@ -75,7 +79,7 @@ def _own_columns(outcome: Outcome) -> list[dict[str, Floats]]:
         {
             "scheduled": scheduled,
             "headroom": headroom,
-            "restored_servers": pool.figures.servers,
+            "restored_servers": pool.servers,
             "restored_scheduled": pool.scheduled,
             "top_up": top_up,
         }
@@ -126,19 +130,18 @@ def _outcome_dict(outcome: Outcome, baseline: Outcome) -> dict[str, Any]:
 
 def _pool_dict(outcome: Outcome, index: int, own: dict[str, Floats]) -> dict[str, Any]:
     pool = outcome.service.pools[index]
-    figures = pool.figures
     columns = {
         "interval": pool.demand.timeline.labels(),
-        "servers": json_values(figures.servers, whole=True),
+        "servers": json_values(pool.servers, whole=True),
         **{name: json_values(values, whole=name != "headroom") for name, values in own.items()},
-        "met": figures.met.tolist(),
-        "overloaded": figures.overloaded.tolist(),
-        **({} if pool.settings.volume_cv is None else {"chance": json_values(figures.chance)}),
+        "met": pool.met.tolist(),
+        "overloaded": pool.overloaded.tolist(),
+        **({} if pool.settings.volume_cv is None else {"chance": json_values(pool.chance)}),
     }
     return {
         "name": pool.demand.name,
         "discipline": pool.settings.discipline,
-        "weights": pool.weights,
-        "restored_weights": outcome.restored.pools[index].weights,
+        "weights": pool.common_weights,
+        "restored_weights": outcome.restored.pools[index].common_weights,
         "intervals": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
     }

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from planner.core.service import Service
 from planner.core.targets import Target
-from planner.document.result import plain_number
-from planner.studies.plan.result import Plan, PoolPlan
+from planner.core.units import plain_number
+from planner.studies.plan.result import Plan
 from planner.studies.whatif.result import Outcome
 from queueing.arrays import Floats
 
@@ -29,10 +30,10 @@ class TargetService:
 def target_services(plan: Plan) -> list[TargetService]:
     found: dict[tuple[str, Target], list[Floats]] = defaultdict(list)
     for pool in plan.pools:
-        for column, (index, target) in enumerate(pool.model.targets):
+        for column, (index, target) in enumerate(pool.problem.targets):
             volume = pool.demand.volume[:, index]
-            table = np.array([volume, pool.figures.achieved[:, column], pool.figures.kept[:, column]])
-            promise = Target(None, target.kind, target.share, target.seconds)
+            table = np.array([volume, pool.achieved[:, column], pool.kept[:, column]])
+            promise = replace(target, name=None)
             found[pool.demand.classes[index], promise].append(table[:, volume > 0])
     return [_target_service(*key, np.hstack(parts)) for key, parts in found.items()]
 
@@ -55,12 +56,12 @@ def service_totals(outcome: Outcome) -> dict[str, Any]:
     headroom = np.concatenate(outcome.headroom)[busy]
     totals = {
         **_size(plan, outcome.scheduled),
-        "overloaded": sum(int(pool.figures.overloaded.sum()) for pool in plan.pools),
+        "overloaded": sum(int(pool.overloaded.sum()) for pool in plan.pools),
         "least_headroom": float(headroom.min(initial=np.inf)),
         "median_headroom": float(np.quantile(headroom, 0.5, method="lower")) if busy.any() else np.inf,
     }
     if any(pool.settings.volume_cv is not None for pool in plan.pools):
-        chance = np.concatenate([pool.figures.chance for pool in plan.pools])[busy]
+        chance = np.concatenate([pool.chance for pool in plan.pools])[busy]
         chance = chance[np.isfinite(chance)] if np.isfinite(chance).any() else np.ones(1)
         totals |= {"mean_chance": float(chance.mean()), "least_chance": float(chance.min())}
     return totals
@@ -79,27 +80,27 @@ def restored_totals(outcome: Outcome, baseline: Outcome) -> dict[str, Any]:
     return totals | {"rerouted": not all(map(_same_routing, plan.pools, baseline.service.pools))}
 
 
-def _same_routing(pool: PoolPlan, other: PoolPlan) -> bool:
+def _same_routing(pool: Service, other: Service) -> bool:
     same_rule = pool.settings.discipline == other.settings.discipline
-    return same_rule and np.array_equal(pool.figures.weights, other.figures.weights)
+    return same_rule and np.array_equal(pool.weights, other.weights)
 
 
 def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:
     paid = _paid(plan, scheduled)
     return {
         "met": plan.met,
-        "missed": sum(int((~pool.figures.met).sum()) for pool in plan.pools),
+        "missed": sum(int((~pool.met).sum()) for pool in plan.pools),
         "exact": plan.exact,
         "server_intervals": plan.totals["server_intervals"],
         "server_hours": plan.totals["server_hours"],
         "scheduled_hours": paid.pop("hours"),
         **paid,
-        "peak": plain_number(max(pool.figures.servers.max() for pool in plan.pools)),
+        "peak": plain_number(max(pool.servers.max() for pool in plan.pools)),
     }
 
 
 def _paid(plan: Plan, people: Sequence[Floats]) -> dict[str, float]:
-    hours = [pool.hours(own) for pool, own in zip(plan.pools, people, strict=True)]
+    hours = [pool.problem.hours(own) for pool, own in zip(plan.pools, people, strict=True)]
     rates = [pool.settings.cost_per_hour for pool in plan.pools]
     if None in rates:
         return {"hours": sum(hours)}

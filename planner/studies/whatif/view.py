@@ -113,7 +113,7 @@ def _risks(result: WhatIf, frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _has_unequal_times(outcome: Outcome) -> bool:
-    return not all(pool.model.traffic.exact.all() for pool in outcome.service.pools)
+    return not all(pool.problem.traffic.exact.all() for pool in outcome.service.pools)
 
 
 def _assumptions(result: WhatIf) -> Iterator[tuple[str, str]]:

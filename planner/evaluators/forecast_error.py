@@ -4,13 +4,15 @@ A forecast's error is one gamma factor, of mean 1, on all of an interval's class
 that factor grows, so the SLAs hold exactly when it stays below the interval's breaking point.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincinv
 
-from planner.core.problem import PoolModel
+from planner.core.problem import Problem
 from planner.core.settings import Settings
-from queueing.arrays import Floats
+from queueing.arrays import Floats, Ints
 
 _SMALLEST = 1e-6
 
@@ -23,9 +25,11 @@ def planning_factor(settings: Settings) -> float:
     return float(gammaincinv(shape, settings.confidence) / shape)
 
 
-def at_planning_volume(model: PoolModel) -> PoolModel:
+def at_planning_volume(problem: Problem) -> Problem:
     """The pool at the volume where its targets must hold: itself, unless a confidence is asked for."""
-    return model if model.settings.confidence is None else model.scaled(planning_factor(model.settings))
+    return (
+        problem if problem.settings.confidence is None else problem.scaled(planning_factor(problem.settings))
+    )
 
 
 def chance_of_holding(factor: Floats, volume_cv: float) -> Floats:
@@ -33,20 +37,19 @@ def chance_of_holding(factor: Floats, volume_cv: float) -> Floats:
     return np.asarray(gammainc(shape, shape * factor), dtype=np.float64)
 
 
-def breaking_factor(model: PoolModel, servers: Floats, weights: Floats) -> Floats:
-    """The largest multiple of each interval's volume that meets its targets and its occupancy cap.
+def breaking_factor(margin_at: Callable[[Floats, Ints], Floats], load: Floats, servers: Floats) -> Floats:
+    """The largest multiple of each interval's volume at which `margin_at(factors, rows)` is not negative.
 
     Found to 1e-5 of itself. Infinite where there is no volume, or nothing to miss.
     """
     from scipy.optimize.elementwise import find_root
 
     def margin(factor: Floats, indices: ArrayLike) -> Floats:
-        rows = np.asarray(indices, dtype=np.int64)
-        return _worst_margin(model.take(rows).scaled(factor), servers[rows], weights[rows])
+        return margin_at(factor, np.asarray(indices, dtype=np.int64))
 
-    factor = np.where(model.load > 0, 0.0, np.inf)
-    rows = np.flatnonzero((model.load > 0) & (servers > 0))
-    full = servers[rows] / model.load[rows]
+    factor = np.where(load > 0, 0.0, np.inf)
+    rows = np.flatnonzero((load > 0) & (servers > 0))
+    full = servers[rows] / load[rows]
     low, high = full * _SMALLEST, full * (1 + 1e-9)
     # With patience, a target can hold above a full load.
     while len(beyond := np.flatnonzero((margin(high, rows) >= 0) & (high < 50 * full))):
@@ -56,10 +59,3 @@ def breaking_factor(model: PoolModel, servers: Floats, weights: Floats) -> Float
     unbracketed = np.where(found.f_bracket[1] >= 0, np.inf, 0.0)
     factor[rows] = np.where(found.success, np.where(found.f_x == 0, found.x, holding), unbracketed)
     return factor
-
-
-def _worst_margin(model: PoolModel, servers: Floats, weights: Floats) -> Floats:
-    margin = model.all_margins(servers, weights).min(axis=1, initial=1.0)
-    if model.settings.max_occupancy is not None:
-        margin = np.minimum(margin, model.settings.max_occupancy - model.occupancy(servers))
-    return np.where(model.overloaded(servers), np.minimum(margin, -0.5), margin)

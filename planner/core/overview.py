@@ -1,0 +1,180 @@
+"""The service of several pools over the whole horizon. Every summary takes its totals from here."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.core.service import PeriodVerdict, Service
+from planner.core.targets import Target
+from planner.core.units import plain_number
+from queueing.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """One interval of one pool."""
+
+    pool: Service
+    row: int
+
+    @property
+    def servers(self) -> float:
+        return float(self.pool.servers[self.row])
+
+    def __str__(self) -> str:
+        return self.pool.place(self.row)
+
+
+@dataclass(frozen=True, eq=False)
+class ClassTotal:
+    """One class against one of its targets, or none, over all the pools that have both.
+
+    `overall` is over all its contacts and `worst` is its worst interval's, at `worst_at`. Figures are NaN
+    where there are no contacts. `missed` counts intervals, and `periods` are the verdicts of its periods.
+    """
+
+    name: str
+    target: Target | None
+    volume: float
+    mean_wait: float
+    abandoned: float
+    overall: float = np.nan
+    worst: float = np.nan
+    worst_at: Place | None = None
+    missed: int = 0
+    periods: tuple[PeriodVerdict, ...] = ()
+
+    @property
+    def missed_periods(self) -> int:
+        return sum(not verdict.met for verdict in self.periods)
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    pools: Sequence[Service]
+
+    @property
+    def holds(self) -> bool:
+        return all(pool.holds for pool in self.pools)
+
+    @property
+    def exact(self) -> bool:
+        return all(pool.exact.all() for pool in self.pools)
+
+    @property
+    def has_targets(self) -> bool:
+        return any(pool.problem.targets for pool in self.pools)
+
+    @property
+    def intervals(self) -> int:
+        return sum(len(pool.demand) for pool in self.pools)
+
+    @property
+    def missed(self) -> int:
+        return sum(pool.missed for pool in self.pools)
+
+    @property
+    def missed_periods(self) -> list[tuple[Service, PeriodVerdict]]:
+        return [(pool, verdict) for pool in self.pools for verdict in pool.period_verdicts if not verdict.met]
+
+    @property
+    def overloaded(self) -> int:
+        return sum(int(pool.overloaded.sum()) for pool in self.pools)
+
+    @property
+    def volume(self) -> float:
+        return sum(float(pool.demand.volume.sum()) for pool in self.pools)
+
+    @property
+    def hours(self) -> float:
+        return sum(pool.hours for pool in self.pools)
+
+    @property
+    def scheduled_hours(self) -> float:
+        return sum(pool.scheduled_hours for pool in self.pools)
+
+    @property
+    def overtime_hours(self) -> float | None:
+        """None where every pool's intervals are taken alone."""
+        known = [float(pool.overtime.sum()) for pool in self.pools if not np.isnan(pool.overtime).any()]
+        return sum(known) / 3600 if known else None
+
+    @property
+    def cost(self) -> float | None:
+        """None unless every pool has a cost of an hour."""
+        if any(pool.settings.cost_per_hour is None for pool in self.pools):
+            return None
+        return sum(pool.scheduled_hours * (pool.settings.cost_per_hour or 0) for pool in self.pools)
+
+    @property
+    def occupancy(self) -> float:
+        """NaN where nobody works."""
+        busy = sum(pool.problem.hours(pool.occupancy * pool.servers) for pool in self.pools)
+        return busy / self.hours if self.hours else np.nan
+
+    @property
+    def peak(self) -> Place:
+        """Where any one pool has the most servers."""
+        pool = max(self.pools, key=lambda pool: pool.servers.max())
+        return Place(pool, pool.peak)
+
+    @property
+    def chances(self) -> Floats:
+        """The chance that the targets hold, in each interval that has work and an error in its forecast."""
+        chances = np.concatenate([pool.chance[pool.demand.load > 0] for pool in self.pools])
+        return chances[np.isfinite(chances)]
+
+    def totals(self) -> dict[str, float]:
+        """What JSON output calls `totals`."""
+        totals = {
+            "server_intervals": plain_number(sum(pool.servers.sum() for pool in self.pools)),
+            "server_hours": self.hours,
+            "scheduled_hours": self.scheduled_hours,
+            "cost": self.cost,
+            "overtime_hours": self.overtime_hours,
+        }
+        return {name: total for name, total in totals.items() if total is not None}
+
+    def by_class(self) -> list[ClassTotal]:
+        """A total for each class and target, and one for each class that has no target."""
+        found: dict[tuple[str, Target | None], list[tuple[Service, int, int]]] = defaultdict(list)
+        for pool in self.pools:
+            for index, name in enumerate(pool.demand.classes):
+                for column in pool.problem.columns_of(index) or [-1]:
+                    target = None if column < 0 else replace(pool.problem.targets[column][1], name=None)
+                    found[name, target].append((pool, index, column))
+        return [_class_total(name, target, parts) for (name, target), parts in found.items()]
+
+
+def _class_total(name: str, target: Target | None, parts: list[tuple[Service, int, int]]) -> ClassTotal:
+    volume = np.concatenate([pool.demand.volume[:, index] for pool, index, _ in parts])
+    total = ClassTotal(
+        name,
+        target,
+        float(volume.sum()),
+        _mean(np.concatenate([pool.mean_wait[:, index] for pool, index, _ in parts]), volume),
+        _mean(np.concatenate([pool.abandoned[:, index] for pool, index, _ in parts]), volume),
+    )
+    if target is None or not volume.any():
+        return total
+    achieved = np.concatenate([pool.achieved[:, column] for pool, _, column in parts])
+    row = worst = target.worst(np.where(volume > 0, achieved, np.nan))
+    for owner, _, _ in parts:
+        if row < len(owner.demand):
+            break
+        row -= len(owner.demand)
+    return replace(
+        total,
+        overall=_mean(achieved, np.concatenate([pool.counted[:, column] for pool, _, column in parts])),
+        worst=float(achieved[worst]),
+        worst_at=Place(owner, row),
+        missed=sum(int((~pool.kept[:, column]).sum()) for pool, _, column in parts),
+        periods=tuple(v for pool, _, column in parts for v in pool.period_verdicts if v.column == column),
+    )
+
+
+def _mean(figures: Floats, contacts: Floats) -> float:
+    known = (contacts > 0) & ~np.isnan(figures)
+    return float(np.average(figures[known], weights=contacts[known])) if known.any() else np.nan

@@ -1,0 +1,44 @@
+"""The way in to sizing: the headcount that a problem's targets need, and the service that it gives."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.core.problem import Problem
+from planner.core.service import Service
+from planner.evaluators.choice import evaluator_for
+from planner.evaluators.forecast_error import at_planning_volume
+from planner.evaluators.steady import SteadyEvaluator
+from planner.optimize.servers import fewest_servers
+from planner.optimize.weights import Choice
+from queueing.arrays import Floats
+
+
+def service_of(problem: Problem, choice: Choice, servers: Floats | None = None) -> Service:
+    """The service at `servers`, or at the fewest that keep the targets."""
+    if servers is None:
+        service = size_each_interval(problem, choice.weights)
+    else:
+        service = evaluator_for(problem).service(servers, choice.weights)
+    return replace(service, origin=choice.origin)
+
+
+def is_separable(problem: Problem, servers: Floats | None) -> bool:
+    """Whether `service_of` gives the same for parts of the horizon as for the whole."""
+    return evaluator_for(problem).independent and (servers is not None or not problem.has_periods)
+
+
+def size_each_interval(problem: Problem, weights: Floats) -> Service:
+    """The fewest servers that meet each interval's targets, or their floors, in its steady state."""
+
+    def sized(evaluator: SteadyEvaluator, weights: Floats, hardest_only: bool) -> Service:
+        stressed = SteadyEvaluator(at_planning_volume(evaluator.problem))
+        sizing = fewest_servers(stressed, weights, hardest_only)
+        return evaluator.service(sizing.servers, weights, sizing.binding)
+
+    # The figures check every target anyway, so a costly engine is first asked about the hardest alone.
+    evaluator = SteadyEvaluator(problem)
+    service = sized(evaluator, weights, hardest_only=evaluator.guided)
+    if evaluator.guided and len(missed := np.flatnonzero(~service.met)):
+        return service.patched(missed, sized(evaluator.take(missed), weights[missed], hardest_only=False))
+    return service
