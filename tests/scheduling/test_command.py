@@ -83,7 +83,7 @@ def test_sheet_chooses_among_shift_tables(sheet, cost):
         (["--starts", "cover.csv"], "would overwrite"),
         (["--starts", "starts.xlsx"], "must end in .csv"),
         (["--starts", "nowhere/starts.csv"], "no folder"),
-        (["--max-part-time", "30"], "30% or 0.3"),
+        (["--max-part-time", "130"], "30% or 0.3"),
         (["--max-headcount", "3"], "min_people add up to"),
     ],
 )
