@@ -1,13 +1,12 @@
 """The TOML file of scenarios and sweeps."""
 
-import codecs
-import tomllib
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from planner.core.errors import InputError
 from planner.core.names import match_name
+from planner.read.toml import load_toml
 from planner.studies.whatif.grammar import FIELDS
 from planner.studies.whatif.scenario import Scenario
 
@@ -17,7 +16,7 @@ _SHAPE = 'Start each with [[scenario]], then name = "surge" and changes = ["volu
 
 def read_scenarios(path: Path) -> tuple[list[Scenario], list[str]]:
     """A file's scenarios and its sweeps."""
-    table = _load(path)
+    table = load_toml(path, advice=_SHAPE)
     stated = table.get("format", FORMAT)
     if type(stated) is not int or stated != FORMAT:
         raise InputError(
@@ -33,19 +32,6 @@ def read_scenarios(path: Path) -> tuple[list[Scenario], list[str]]:
     if not scenarios and not sweeps:
         raise InputError(f"{path} holds no scenarios. {_SHAPE}")
     return scenarios, sweeps
-
-
-def _load(path: Path) -> dict[str, Any]:
-    try:
-        data = path.read_bytes()
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}. Check its name.") from None
-    except UnicodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. {_SHAPE}") from None
 
 
 def _scenario(entry: dict[str, Any], where: str) -> Scenario:
