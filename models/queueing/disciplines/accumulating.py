@@ -38,6 +38,7 @@ def _tail_transform(rows: Rows, s: Complexes) -> Complexes:
 class Accumulating(Discipline):
     name = "accumulating"
     description = "priority that grows with the wait"
+    in_routers = True
     weighting: Weighting = "ratio"
     tends_to_strict = True
 

@@ -42,6 +42,8 @@ class Discipline(Law, Protocol):
     widest_ratio: float = np.inf
     # Whether strict priority is a limit of this rule as its weights spread.
     tends_to_strict: bool = False
+    # Whether common routers can be set to this rule: docs/how-to/router-settings.md says which.
+    in_routers: bool = False
 
     def overtaking(self, weights: Floats, waits: Floats) -> Floats:
         """[row, i, j]: the chance that a class-j arrival goes ahead of a waiting class-i customer.

@@ -15,6 +15,7 @@ def _overtaking(rows: Rows) -> tuple[Floats, Floats]:
 class Fcfs(Discipline):
     name = "fcfs"
     description = "first come, first served"
+    in_routers = True
     weighting: Weighting = "none"
     impatient: Law | None = Chain(_overtaking)
     takes_arrival_cv = True

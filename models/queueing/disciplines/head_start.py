@@ -18,6 +18,7 @@ def _overtaking(rows: Rows) -> tuple[Floats, Floats]:
 class HeadStart(Chain, Discipline):
     name = "head-start"
     description = "a head start in seconds"
+    in_routers = True
     weighting: Weighting = "seconds"
     tends_to_strict = True
 

@@ -34,6 +34,7 @@ def _overtaking(rows: Rows) -> tuple[Floats, Floats]:
 class Strict(Discipline):
     name = "strict"
     description = "strict priority"
+    in_routers = True
     weighting: Weighting = "rank"
     impatient: Law | None = Chain(_overtaking)
 
