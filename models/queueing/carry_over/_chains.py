@@ -12,6 +12,7 @@ Uniformisation solves them all, over the window of counts whose chance is not ne
 """
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from queueing.arrays import AccuracyError, Floats, Ints
 
 # A stretch's columns. RATES + g is the arrival rate of the ranks above g, so the last column is the total.
 LENGTH, SERVICE, IMPATIENCE, RATES = range(4)
-UNTAGGED = -1
+# Numba would compile a function again for each plain constant that it is given.
+UNTAGGED, ZERO = cast(int, np.int64(-1)), cast(int, np.int64(0))
 # An effort's entries: the updates left, the chance that may be ignored, and the error allowed an integral.
 BUDGET, NEGLIGIBLE, TOLERANCE = range(3)
 TOO_LARGE = "the queues are too long, or the contacts too many, to be carried over exactly"

@@ -18,6 +18,7 @@ from queueing.carry_over._chains import (
     SERVICE,
     TOLERANCE,
     UNTAGGED,
+    ZERO,
     evolve,
     held_by,
     poisson,
@@ -73,7 +74,7 @@ def play(
     for question in range(len(ranks) + 1):
         threshold = thresholds[question] if question < len(ranks) else 0.0
         if length - threshold > now:
-            law, part = evolve(law, stretch, servers, length - threshold - now, np.int64(UNTAGGED), effort)
+            law, part = evolve(law, stretch, servers, length - threshold - now, UNTAGGED, effort)
             integral, now = _sum(integral, part), length - threshold
         if question < len(ranks):
             place = (table, staff, index, servers, ranks[question])
@@ -84,17 +85,17 @@ def play(
                 waiting, gone = waiting + still, gone + lost
             shares[question, 0], shares[question, 1] = waiting, gone
     for rank in range(len(means)):
-        left, last = tail_of(law, rows + rank, np.int64(0), 1.0), len(table) - 1
+        left, last = tail_of(law, rows + rank, ZERO, 1.0), len(table) - 1
         place = (table, staff, index, servers, rank)
         later = _follow(left, place, length, last, table[last, LENGTH], True, totals, effort)[2]
-        means[rank] = _beyond(integral, rows + rank, np.int64(0))[0] + later
-    all_busy, queue = _beyond(integral, np.int64(0), servers)
+        means[rank] = _beyond(integral, rows + rank, ZERO)[0] + later
+    all_busy, queue = _beyond(integral, ZERO, servers)
     totals[BUSY], totals[ALL_BUSY], totals[QUEUE] = (
         _busy(integral, servers),
         all_busy / length,
         queue / length,
     )
-    totals[LAST_QUEUE] = _beyond(law, np.int64(0), servers)[1]
+    totals[LAST_QUEUE] = _beyond(law, ZERO, servers)[1]
     size = held_by(law[0]) + 1
     spend(effort, float(_KEEPING_COST * rows * size))
     return law[:rows, :size].copy()
@@ -122,7 +123,7 @@ def _late_shares(
         for node in range(rule.shape[1]):
             if node:
                 gap = span * (rule[0, node] - rule[0, node - 1])
-                moved = evolve(moved, table[index], servers, gap, np.int64(UNTAGGED), effort)[0]
+                moved = evolve(moved, table[index], servers, gap, UNTAGGED, effort)[0]
             arrival = now + span * rule[0, node]
             ahead = _ahead(moved, len(law), servers, rank, 1.0)
             until = arrival + threshold - last_start
@@ -170,13 +171,11 @@ def _follow(
             if completions - 7 * math.sqrt(completions) + joined > ahead.shape[1]:
                 return 0.0, 0.0, 0.0
             continue
-        ahead, integral = evolve(
-            tail_of(ahead, np.int64(0), joining, 1.0), table[k], servers, time, rank, effort
-        )
+        ahead, integral = evolve(tail_of(ahead, ZERO, joining, 1.0), table[k], servers, time, rank, effort)
         if timed or table[k, IMPATIENCE] > 0:
-            part = _beyond(integral, np.int64(0), np.int64(0))[0]
+            part = _beyond(integral, ZERO, ZERO)[0]
             gone, waited = gone + part * table[k, IMPATIENCE], waited + part
-        if k < last and _beyond(ahead, np.int64(0), np.int64(0))[0] < 100 * effort[NEGLIGIBLE]:
+        if k < last and _beyond(ahead, ZERO, ZERO)[0] < 100 * effort[NEGLIGIBLE]:
             return 0.0, gone, waited
     waiting, no_more = 0.0, 0.0
     fewest = int(max(completions - 7 * math.sqrt(completions), 0.0))

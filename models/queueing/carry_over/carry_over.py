@@ -57,8 +57,8 @@ class CarryOver:
 
         require(np.ndim(arrival_rates) == 2, "arrival_rates must have a row an interval and a column a class")
         system = Queue(arrival_rates, handle_times, servers, discipline, weights, patience=patience)._system
-        for name, values in ("length", length), ("starts", starts):
-            require(np.shape(values) in [(), (len(system),)], f"{name} must have an entry for each interval")
+        require(np.shape(length) in [(), (len(system),)], "length must be one number, or one an interval")
+        require(starts is None or np.shape(starts) == (len(system),), "starts must have an entry an interval")
         self._horizon = Horizon(system, positive("length", length), starts)
         self._classes = np.arange(system.arrival_rates.shape[1])
 
@@ -87,9 +87,11 @@ class CarryOver:
 
     def percentile(self, share: ArrayLike) -> Floats:
         """The time in the queue that `share` (from 0 to below 1) of arrivals stay within."""
+        from queueing.carry_over.thresholds import time_until
+
         shares = self._table("share", share)
         require(shares < 1, "share must be below 1")
-        return self._horizon.time_until(self._timed, self._classes, 1 - shares, "waiting")
+        return time_until(self._timed, self._classes, 1 - shares, "waiting")
 
     def mean_wait(self) -> Floats:
         """The mean time in the queue over all arrivals. Infinite if some are left with no server to come."""

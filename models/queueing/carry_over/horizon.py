@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from queueing.arrays import AccuracyError, Bools, Floats, Ints, require
 from queueing.carry_over import _stretch
-from queueing.carry_over._chains import IMPATIENCE, LENGTH, RATES, SERVICE, TOO_LARGE
+from queueing.carry_over._chains import BUDGET, IMPATIENCE, LENGTH, RATES, SERVICE, TOO_LARGE
 from queueing.carry_over._matched import Matched, queue_shares
 from queueing.carry_over._stretch import ALL_BUSY, BUSY, LAST_QUEUE, OVERTIME, QUEUE, REACH, SERVING, TOTALS
-from queueing.percentile import time_to_fall
 from queueing.system import System
 from queueing.waits import Miss
 
@@ -21,8 +20,8 @@ _BUDGET, _BUDGET_EACH = 1e10, 1e7
 _NO_MEANS = np.empty(0)
 # The rule of integration, the chance that is negligible, the error allowed the rule's coarser half, and the
 # distance within which two laws are the same.
-_FINE = (_stretch.KRONROD, 1e-10, 1e-5, 1e-6)
-_ROUGH = (_stretch.SIMPSON, 1e-7, 2e-3, 1e-3)
+_FINE: tuple[Floats, float, float, float] = (_stretch.KRONROD, 1e-10, 1e-5, 1e-6)
+_ROUGH: tuple[Floats, float, float, float] = (_stretch.SIMPSON, 1e-7, 2e-3, 1e-3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +120,7 @@ class Horizon:
         self.table[:, SERVICE] = 1 / traffic.mean_handle_time[latest][self._intervals]
         self.table[:, IMPATIENCE] = _impatience(traffic)[latest][self._intervals]
         self.table[self.stretches, RATES:] = traffic.arrival_rates @ above
+        self.spent = 0.0  # Updates made so far: a measure of time that is the same on every machine.
         if self.effort > self.budget:
             raise AccuracyError(TOO_LARGE)
 
@@ -169,43 +169,6 @@ class Horizon:
             run.play(index, staff, course)
             staff[index] = course.servers[row]
         return run.finish()
-
-    def time_until(self, course: Course, classes: Ints, goals: Floats, miss: Miss) -> Floats:
-        """For each interval and each of `classes`, the least threshold that no more than its goal misses.
-
-        Infinite if there is none. `course` must have mean waits.
-        """
-        delay = np.repeat(course.wait_probability[:, None], len(classes), axis=1)
-        goals, mean = np.broadcast_to(goals, delay.shape), course.mean_wait[:, classes]
-        times = np.where(delay > goals, np.inf, 0.0)
-        matched = self.matched & (course.servers > 0)
-        if len(rows := np.flatnonzero(matched)):
-            waits, factor = self.match(course, rows).waits(classes)
-            goal = goals[rows].ravel() / np.maximum(factor, 1e-300)
-            times[rows] = waits.time_until(goal, miss).reshape(len(rows), -1)
-
-        def missing(rows: Ints, columns: Ints, time: Floats) -> Floats:
-            thresholds = np.zeros(delay.shape)
-            thresholds[rows, columns] = time
-            asked = Questions(classes, thresholds, miss)
-            return self.probe(course, np.unique(rows), course.servers, asked).missing[rows, columns]
-
-        never = course.abandonment[:, classes] * (miss == "unanswered")
-        if course.servers[-1] == 0 and len((stranded := np.nonzero(~matched[:, None] & (delay > goals)))[0]):
-            never[stranded] = missing(*stranded, np.full(len(stranded[0]), np.inf))
-        rows, columns = np.nonzero(~matched[:, None] & (delay > goals) & (never < goals * (1 - 1e-6)))
-        last_time, last_share, goal = np.zeros(len(rows)), delay[rows, columns], goals[rows, columns]
-
-        def falling(some: Ints, time: Floats) -> tuple[Floats, Floats]:
-            """The slope is that of the logarithm's secant."""
-            share = np.maximum(missing(rows[some], columns[some], time), 1e-12)
-            slope = share * np.log(last_share[some] / share) / (time - last_time[some])
-            last_time[some], last_share[some] = time, share
-            return share, slope
-
-        scale = np.where(np.isfinite(mean), mean, self.length[:, None])[rows, columns] / last_share
-        times[rows, columns] = time_to_fall(falling, goal, scale * np.log(last_share / goal), 1e-3)
-        return times
 
     def match(self, course: Course, rows: Ints) -> Matched:
         system = self.traffic.staffed(rows, course.servers[rows], self.traffic.weights[rows])
@@ -257,6 +220,7 @@ class _Run:
 
     def finish(self) -> Course:
         horizon, course, questions = self._horizon, self.course, self.course.questions
+        horizon.spent += horizon.budget - self._effort[BUDGET]
         played = self._played[horizon.stretches]
         rows = np.flatnonzero(played & ~self._matched)
         waiting, gone = np.clip(self._shares[rows], 0, 1).transpose(2, 0, 1)
