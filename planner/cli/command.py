@@ -3,12 +3,16 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Collection
+import signal
+import threading
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import typer
 
 from planner.core.errors import InputError
+from planner.core.names import printable
 
 BAD_INPUT, NOT_MET = 2, 3
 Command = Callable[..., None]
@@ -48,10 +52,27 @@ def command(omit: Collection[str] = ()) -> Callable[[Command], Command]:
     return decorate
 
 
+@contextmanager
+def stopping_cleanly() -> Iterator[None]:
+    """Let a request to stop, or a closed terminal, clear up as Ctrl-C does."""
+
+    def stop(number: int, _: object) -> None:
+        raise SystemExit(128 + number)
+
+    numbers = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
+    # One that is ignored, as under nohup, stays so. Only the main thread can take signals.
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in numbers if is_main and signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, stop) for number in taken}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def tell(label: str, message: str) -> None:
     """One line on standard error."""
-    from planner.core.names import printable
-
     typer.echo(f"{label}: {printable(message)}", err=True)
 
 

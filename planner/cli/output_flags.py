@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -10,10 +11,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from planner.cli.command import NOT_MET, tell
+from planner.cli.command import NOT_MET, stopping_cleanly, tell
 from planner.core.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from planner.document.result import Result
 
 _PANEL = "Output"
@@ -41,35 +44,49 @@ class OutputFlags:
         ),
     ] = None
 
-    def check(self, *inputs: object) -> None:
-        """Before the work: refuse files that cannot be written, or that would replace one of `inputs`."""
-        from planner.writers.files import check_destination
+    def check(self, *inputs: object, tables: Mapping[str, Path | None] | None = None) -> None:
+        """Before the work: refuse files that cannot be written, or that would replace one of `inputs`.
 
-        sources = [Path(source).resolve() for source in inputs if isinstance(source, str | Path)]
-        for path in self.output or []:
-            check_destination(path)
-            if path.resolve() in sources:
-                raise InputError(f"-o {path} would overwrite an input file. Choose another name.")
+        `tables` are the further CSV files that may be asked for, by their options.
+        """
+        from planner.writers.files import check_destinations
+        from planner.writers.paths import at_home, real
 
-    def deliver(self, result: "Result") -> None:
-        """Write the files, then standard output, and exit with 3 if something is not met."""
-        from planner.writers.files import cannot_write, write
+        paths = list(map(at_home, self.output or []))
+        for flag, path in (tables or {}).items():
+            if path is None:
+                continue
+            if path.suffix.lower() != ".csv":
+                raise InputError(f"{flag} {path}: its name must end in .csv.", "-o writes the other formats.")
+            if real(at_home(path)) in map(real, paths):
+                raise InputError(
+                    f"{flag} {path} would overwrite another of this run's files.", "Choose another name."
+                )
+            paths.append(at_home(path))
+        check_destinations(paths, [source for source in inputs if isinstance(source, str | Path)])
 
-        write(result, *self.output or [])
-        for note in result.notes:
-            tell("Note", note)
-        for warning in result.warnings:
-            tell("Warning", warning)
-        try:
-            self._show(result)
-            sys.stdout.flush()
-        except BrokenPipeError:  # the reader has all that it wants, which Typer handles
-            raise
-        except OSError as error:
-            # What is still buffered must not fail again as Python exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise cannot_write("standard output", error) from error
-        for path in self.output or []:
+    def deliver(self, result: "Result", tables: "Mapping[Path | None, pd.DataFrame] | None" = None) -> None:
+        """Write the files and any further `tables`, then standard output. Exit with 3 on a miss."""
+        from planner.writers.files import table_writer, writer_for, written
+        from planner.writers.paths import at_home, cannot_write
+
+        writers = {at_home(path): writer_for(result, path) for path in self.output or []}
+        writers |= {at_home(path): table_writer(frame) for path, frame in (tables or {}).items() if path}
+        with stopping_cleanly(), written(writers):
+            for note in result.notes:
+                tell("Note", note)
+            for warning in result.warnings:
+                tell("Warning", warning)
+            try:
+                self._show(result)
+                sys.stdout.flush()
+            except BrokenPipeError:  # the reader has all that it wants, which Typer handles
+                raise
+            except OSError as error:
+                # What is still buffered must not fail again as Python exits.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                raise cannot_write("standard output", error) from error
+        for path in writers:
             tell("Wrote", str(path))
         if not result.met:
             raise Exit(NOT_MET)

@@ -70,16 +70,17 @@ class Message(str):
 
     fact: str
     advice: str
+    _spell: Spelling | None
 
-    def __new__(cls, fact: str, advice: str = "") -> Self:
+    def __new__(cls, fact: str, advice: str = "", spell: Spelling | None = None) -> Self:
         if isinstance(fact, Message):
-            advice, fact = advice or fact.advice, fact.fact
-        message = super().__new__(cls, _spelt(_joined(fact, advice), Mention.as_typed))
-        message.fact, message.advice = fact, advice
+            advice, spell, fact = advice or fact.advice, fact._spell or spell, fact.fact
+        message = super().__new__(cls, _spelt(_joined(fact, advice), spell or Mention.as_typed))
+        message.fact, message.advice, message._spell = fact, advice, spell
         return message
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.fact, self.advice)
+        return type(self), (self.fact, self.advice, self._spell)
 
     @property
     def mentions(self) -> tuple[Mention, ...]:
@@ -96,11 +97,11 @@ class Message(str):
 
     def after(self, opening: str) -> "Message":
         """The same message behind some opening words, such as the pool that it is about."""
-        return Message(opening + self.fact, self.advice)
+        return Message(opening + self.fact, self.advice, self._spell)
 
-    def worded(self, spell: Spelling) -> str:
-        """The whole message, with each mention as `spell` gives it."""
-        return _spelt(_joined(self.fact, self.advice), spell)
+    def spelt(self, spell: Spelling) -> "Message":
+        """The same message, reading as `spell` words each mention, unless it has a wording already."""
+        return Message(self, spell=spell)
 
     def for_readers(self) -> str:
         """For someone who is sent the result: in plain words, and without advice on what to type."""

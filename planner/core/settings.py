@@ -98,7 +98,7 @@ class Settings:
     ) -> None:
         rule = discipline_named(discipline, option("discipline"))
         values = {
-            "sla": _parse_sla(sla),
+            "sla": parse_sla(sla),
             "discipline": rule.name,
             "weights": None if weights is None else _parse_weights(weights, rule),
             "per_interval": bool(per_interval),
@@ -175,7 +175,7 @@ def _given(parse: Callable[..., Parsed], value: Any, where: str, *limits: float)
     return None if value is None else parse(value, where, *limits)
 
 
-def _parse_sla(given: Targets) -> tuple[Target, ...]:
+def parse_sla(given: Targets) -> tuple[Target, ...]:
     if isinstance(given, Mapping):
         by_class = {name: [own] if isinstance(own, str) else own for name, own in given.items()}
         return tuple(

@@ -3,7 +3,11 @@
 import math
 import re
 
+from planner.core.messages import Message, option
 from planner.core.errors import InputError
+
+# A bare number of seconds below these is more likely a number of minutes.
+SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL = 15, 300
 
 _SECONDS_IN = {
     **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1),
@@ -32,6 +36,16 @@ def _seconds_in(text: str) -> float:
     if not text or _PART.sub("", text):
         return math.nan
     return sum(float(number) * _SECONDS_IN.get(unit, math.nan) for number, unit in _PART.findall(text))
+
+
+def minutes_slip(value: str | float, name: str, below: float) -> list[Message]:
+    """A warning if a setting is a bare number of seconds so small that minutes were probably meant."""
+    text = str(value).strip()
+    if not (re.fullmatch(_NUMBER, text) and 0 < float(text) < below):
+        return []
+    number = f"{float(text):g}"
+    advice = f"If it is minutes, give {option(name, number + 'm')}."
+    return [Message(f"{option(name, number)} was read as {number} seconds.", advice)]
 
 
 def parse_share(value: str | float, where: str) -> float:

@@ -1,7 +1,6 @@
 """Where a run's files go, checked before any work is done."""
 
 import glob
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +11,8 @@ from pathlib import Path
 
 from planner.core.errors import InputError
 from planner.jobs.job import Job
-from planner.jobs.publishing import nearest_existing, real
 from planner.writers.files import WRITERS
+from planner.writers.paths import check_is_no_input, check_writable, real
 
 _PLACEHOLDERS = {"{date}": "%Y-%m-%d", "{time}": "%H%M%S"}
 _ONLY_SUFFIX = {"shifts.starts": ".csv", "run.manifest": ".json"}
@@ -41,9 +40,9 @@ def destinations_of(job: Job, started: datetime) -> Destinations:
     files = [(key, path) for key, paths in outputs.items() for path in paths]
     files += [("run.manifest", manifest), ("run.manifest", found.failure)]
     for key, path in files:
-        _check_writable(key, path, folder=False)
-        _check_is_no_input(job, key, path)
-    _check_writable("run.state", found.state, folder=True)
+        _check_place(job, key, path)
+        _check_is_no_forecast(job, key, path)
+    _check_place(job, "run.state", found.state, folder=True)
     _check_distinct([*files, ("run.state", found.state)])
     return found
 
@@ -59,24 +58,22 @@ def _dated(job: Job, key: str, name: str, started: datetime) -> Path:
     return job.locate(name)
 
 
-def _check_writable(key: str, path: Path, folder: bool) -> None:
+def _check_place(job: Job, key: str, path: Path, folder: bool = False) -> None:
     try:
-        target = real(path)
-        if target.exists() and not (target.is_dir() if folder else target.is_file()):
-            raise InputError(f"{key}: {path} is not a {'folder' if folder else 'file'}. Choose another name.")
-        home = nearest_existing(target if folder else target.parent)
-    except OSError as error:
-        raise InputError(f"{key}: cannot write {path}: {error.strerror}. Choose another place.") from None
-    if not home.is_dir():
-        raise InputError(f"{key}: cannot write {path}, as {home} is not a folder. Choose another place.")
-    if not os.access(home, os.W_OK | os.X_OK):
-        raise InputError(f"{key}: cannot write {path}, as you may not write in {home}. Choose another place.")
+        check_writable(path, folder=folder, makes_folders=True)
+        check_is_no_input(path, _inputs(job))
+    except InputError as error:
+        raise InputError(error.message.after(f"{key}: ")) from None
 
 
-def _check_is_no_input(job: Job, key: str, path: Path) -> None:
-    inputs = [job.path, *map(job.locate, (*job.demand.patterns, *job.side_files))]
-    if _parts(path) in map(_parts, inputs):
-        raise InputError(f"{key}: {path} would overwrite an input file. Choose another name.")
+def _inputs(job: Job) -> list[Path]:
+    return [job.path, *map(job.locate, (*job.demand.patterns, *job.side_files))]
+
+
+def _check_is_no_forecast(job: Job, key: str, path: Path) -> None:
+    """By name, as what the next run will read may not be there yet."""
+    if _parts(path) in map(_parts, _inputs(job)):
+        raise InputError(f"{key}: {path} would overwrite an input file.", "Choose another name.")
     for pattern in job.demand.patterns:
         if _would_find(job, pattern, path):
             raise InputError(

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from planner.core.errors import InputError
+from planner.core.messages import command
 
 _FILES = ("job.toml", "demand.csv", "shifts.csv")
 # A wheel carries the samples in the package. A source tree has them in data/.
@@ -11,11 +12,15 @@ _SAMPLES = (Path(__file__).with_name("samples"), Path(__file__).parents[2] / "da
 
 
 def init(folder: str | os.PathLike[str] = ".") -> Path:
-    """Write an example job, with its forecast and shifts, and give the job's path. Nothing is overwritten."""
+    """Write an example job, with its forecast and shifts, and give the job's path.
+
+    Args:
+        folder: Where to write it. Nothing there is overwritten.
+    """
     folder = Path(folder)
     if taken := [str(folder / name) for name in _FILES if os.path.lexists(folder / name)]:
         raise InputError(
-            f"The example would overwrite {', '.join(taken)}. Name another folder: planner init FOLDER."
+            f"The example would overwrite {', '.join(taken)}.", f"Give {command('init')} another folder."
         )
     samples = next((place for place in _SAMPLES if place.is_dir()), _SAMPLES[0])
     contents = {folder / name: (samples / name).read_bytes() for name in _FILES}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from planner.core.demand import Demand
+from planner.core.messages import Message
 from planner.jobs.job import Job
 from planner.jobs.merging import merge
 from planner.jobs.record import Record, log
@@ -35,9 +36,13 @@ def read_forecasts(job: Job, record: Record) -> Demand:
     return merge(forecasts)
 
 
-def renamed(messages: Iterable[str], job: Job, path: Path) -> tuple[str, ...]:
+def renamed(messages: Iterable[str], job: Job, path: Path) -> tuple[Message, ...]:
     """Messages end up in outputs, whose bytes must not depend on where the run was started."""
-    return tuple(message.replace(str(path), job.name_of(path)) for message in messages)
+    typed, name = str(path), job.name_of(path)
+    return tuple(
+        Message(message.fact.replace(typed, name), message.advice.replace(typed, name))
+        for message in map(Message, messages)
+    )
 
 
 def _read(job: Job, path: Path, alone: bool) -> Demand:

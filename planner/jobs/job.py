@@ -2,7 +2,6 @@
 
 import codecs
 import hashlib
-import os
 import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -10,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from planner.core.errors import InputError
+from planner.core.messages import command
 from planner.core.names import name_key
-from planner.core.settings import Settings
-from planner.core.targets import Target, parse_target
+from planner.core.settings import Settings, parse_sla
+from planner.core.targets import Target
 from planner.core.units import parse_duration
 from planner.jobs import schema
 from planner.jobs.wording import speaking_of
@@ -21,6 +21,7 @@ from planner.read import ReadOptions
 from planner.studies.shifts import ShiftRules
 from planner.studies.simulate import SimulationOptions
 from planner.studies.simulate.verifying import check_verifiable
+from planner.writers.paths import at_home, real
 
 STEPS = ("plan", "verify", "whatif", "shifts")
 Table = dict[str, Any]
@@ -76,8 +77,7 @@ class Job:
         return (*(self.whatif.files if self.whatif else ()), *([self.shifts.file] if self.shifts else ()))
 
     def locate(self, name: str) -> Path:
-        # Unlike Path.expanduser, this leaves alone a name such as ~draft.csv.
-        return self.path.parent / os.path.expanduser(name)  # noqa: PTH111
+        return self.path.parent / at_home(name)
 
     def name_of(self, path: Path) -> str:
         """A path as the job would give it, whichever folder the run was started from."""
@@ -87,33 +87,19 @@ class Job:
 
 def load_job(path: Path) -> Job:
     # A link to a job is that job, with the same inputs and the same lock.
-    path = Path(os.path.realpath(path)) if path.is_symlink() else path
+    path = real(path) if path.is_symlink() else path
     try:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(
-            f"Cannot read {path}: {error.strerror}. Name a job file; `planner init` writes an example."
+            f"Cannot read {path}: {error.strerror}.", f"Name a job file; {command('init')} writes an example."
         ) from None
     try:
         document = _parse(content)
         schema.check_shape(document)
         return _job(path, content, document)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _parse(content: bytes) -> Table:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-        return tomllib.loads(text)
-    except UnicodeError:
-        raise InputError("it is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        slashes = ", and write paths with / or in 'single quotes'" if "\\" in text else ""
-        raise InputError(
-            f'it is not valid TOML: {error}. Put text such as "30%" in quotes{slashes}.'
-        ) from None
+        raise InputError(error.message.after(f"{path}: ")) from None
 
 
 def _job(path: Path, content: bytes, document: Table) -> Job:
@@ -184,18 +170,17 @@ def _settings(general: Table, pools: dict[str, Table]) -> Settings:
         values = {key: value for key, value in (general | changes).items() if value is not False}
         with speaking_of(f"pools.{name}"):
             if changes.get("sla"):
-                values["sla"] = _pool_targets(settings.sla, _texts(changes["sla"]))
+                values["sla"] = _pool_targets(settings.sla, parse_sla(changes["sla"]))
             own[name] = Settings(**values)
     return replace(settings, pools=own)
 
 
-def _pool_targets(general: tuple[Target, ...], texts: tuple[str, ...]) -> list[Target]:
+def _pool_targets(general: tuple[Target, ...], own: tuple[Target, ...]) -> list[Target]:
     """A class that the pool says nothing of keeps its promises, rather than silently losing them."""
-    own = [parse_target(text) for text in texts]
     if any(target.name is None for target in own):
-        return own
+        return list(own)
     named = {name_key(target.name or "") for target in own}
-    return [target for target in general if name_key(target.name or "") not in named] + own
+    return [target for target in general if name_key(target.name or "") not in named] + list(own)
 
 
 def _verify(table: Table, settings: Settings) -> SimulationOptions:

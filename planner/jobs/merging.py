@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError
+from planner.core.messages import Message
 from planner.core.names import list_names, name_key
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
@@ -40,8 +41,12 @@ def merge(forecasts: Sequence[Demand]) -> Demand:
     return Demand(
         tuple(one.pools[0] for one in joined),
         list_names(one.source for one in forecasts),
-        tuple(f"{one.source}: {note}" for one in forecasts for note in one.notes),
-        tuple(f"{one.source}: {warning}" for one in (*forecasts, *joined) for warning in one.warnings),
+        tuple(Message(note).after(f"{one.source}: ") for one in forecasts for note in one.notes),
+        tuple(
+            Message(warning).after(f"{one.source}: ")
+            for one in (*forecasts, *joined)
+            for warning in one.warnings
+        ),
         dict(rejected.values()),
         tuple(dict.fromkeys([*lost, *(name for one in forecasts for name in one.rejected_classes)])),
     )
@@ -60,7 +65,7 @@ def _joined(parts: list[Part]) -> Demand:
     try:
         whole = read_demand(rows, ReadOptions(interval=first.timeline.length))
     except InputError as error:
-        raise InputError(f"{source}: {str(error).partition(': ')[2]}") from None
+        raise InputError(error.message.after(f"In {source}, read as ")) from None
     pool = replace(whole.pools[0], name=first.name)
     warnings = (*whole.warnings, *_gaps(parts, pool))
     return Demand((pool,), source, warnings=warnings)

@@ -17,6 +17,7 @@ from planner.jobs.job import Job, ShiftsStep
 from planner.jobs.schema import EXECUTION, SHIFTS_READING
 from planner.jobs.sources import InputFile
 from planner.jobs.wording import in_job_terms, speaking_of
+from planner.studies.inputs import left_out_warnings
 
 FORMAT = 1
 log = logging.getLogger("planner.jobs")
@@ -70,7 +71,7 @@ class Record:
 
     def leave_out(self, pools: Mapping[str, str]) -> None:
         self.failed_pools = {name: in_job_terms(why) for name, why in pools.items()}
-        self.tell("settings", warnings=[f"Pool {name!r} was left out: {why}" for name, why in pools.items()])
+        self.tell("settings", warnings=left_out_warnings(pools))
 
     def progress(self, label: str, share: float) -> None:
         """A sign of life now and then, in place of a bar."""

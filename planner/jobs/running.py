@@ -16,15 +16,15 @@ from planner.document.result import Result
 from planner.jobs.changes import changes_since, describe_changes, load_last_run, save_last_run
 from planner.jobs.destinations import Destinations, destinations_of
 from planner.jobs.job import Job, load_job
-from planner.jobs.publishing import Publication, Writer, locked, settle
+from planner.jobs.lock import locked
 from planner.jobs.record import Record, log, stamp
 from planner.jobs.steps import Results, perform, prepare
 from planner.studies.plan.result import Plan
 from planner.studies.shifts import Schedule
 from planner.studies.simulate import VerifiedPlan
 from planner.studies.whatif import WhatIf
-from planner.writers.files import writer_for
-from planner.writers.text import write_frame
+from planner.writers.files import table_writer, writer_for
+from planner.writers.publishing import Publication, Writer, settle
 
 _LAST_RUN = "last-run.npz"
 
@@ -47,9 +47,13 @@ class RunResult:
 
 
 def run(job_path: str | os.PathLike[str], *, check: bool = False) -> RunResult:
-    """Do what a job file says. With `check`, read it and its inputs, but plan nothing and write nothing.
+    """Do what a job file says.
 
     What happens is told to the logger `planner.jobs`.
+
+    Args:
+        job_path: The job file.
+        check: Only read the job and its inputs.
 
     Raises:
         InputError: The job or an input is faulty, another run of it is under way, or a file cannot be
@@ -60,7 +64,7 @@ def run(job_path: str | os.PathLike[str], *, check: bool = False) -> RunResult:
     try:
         places = destinations_of(job, record.started)
     except InputError as error:
-        raise InputError(f"{job.path}: {error}") from None
+        raise InputError(error.message.after(f"{job.path}: ")) from None
     log.info(f"sla-planner {__version__}: {'checking' if check else 'running'} {job.path}")
     if check:
         return _check(job, places, record)
@@ -131,19 +135,10 @@ def _files(results: Results, places: Destinations) -> Iterator[tuple[str, Path, 
     for key, paths in places.outputs.items():
         for path in paths:
             if (result := made.get(key)) is not None:
-                yield key, path, partial(_write_result, result, path.suffix)
+                yield key, path, writer_for(result, path)
             else:
                 assert results.schedule is not None
-                yield key, path, partial(_write_starts, results.schedule)
-
-
-def _write_result(result: Result, suffix: str, draft: Path) -> None:
-    writer_for(result, draft.with_suffix(suffix))(draft)
-
-
-def _write_starts(schedule: Schedule, draft: Path) -> None:
-    with draft.open("w", encoding="utf-8", newline="") as stream:
-        write_frame(schedule.starts, stream)
+                yield key, path, table_writer(results.schedule.starts)
 
 
 def _text_writer(text: str) -> Writer:

@@ -11,7 +11,8 @@ from pathlib import Path
 from planner.core.errors import InputError
 from planner.core.units import count_of, format_duration
 from planner.jobs.job import Job
-from planner.jobs.publishing import real, sha256_of
+from planner.writers.paths import real
+from planner.writers.publishing import sha256_of
 
 _DAY = 86400
 

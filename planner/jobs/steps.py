@@ -74,11 +74,11 @@ def _without_bad_pools(job: Job, demand: Demand, record: Record) -> Demand:
         except InputError as error:
             if pool.name is None or not job.execution.skip_bad_pools:
                 raise
-            rejected[pool.name] = str(error)
-    record.failed_pools = rejected
+            rejected[pool.name] = error.message
+    record.failed_pools = dict(rejected)
     if not (good := tuple(pool for pool in demand.pools if pool.name not in rejected)):
         name, why = next(iter(rejected.items()))
-        raise InputError(f"No pool can be planned. Pool {name!r}: {why}")
+        raise InputError(why.after(f"No pool can be planned. Pool {name!r}: "))
     return replace(
         demand,
         pools=good,

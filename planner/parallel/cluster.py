@@ -20,6 +20,7 @@ from distributed import Client, KilledWorker
 
 from planner import __version__
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.units import format_duration
 from planner.parallel.execution import Call, Finished
 
@@ -79,11 +80,11 @@ def _connected(address: str, patience: float) -> Iterator[Client]:
         client = _Client(address, timeout=patience, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise InputError(
-            f"--scheduler {address}: this address cannot be used ({error}). Write it like tcp://HOST:8786."
+            f"{option('scheduler', address)}: this address cannot be used ({error}). Write it like tcp://HOST:8786."
         ) from error
     except OSError as error:
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answered within {format_duration(patience)}. "
+            f"{option('scheduler', address)}: no Dask scheduler answered within {format_duration(patience)}. "
             "Check the address, and that `dask scheduler` is running there."
         ) from error
     try:
@@ -112,7 +113,8 @@ def _threads(client: Client, address: str, patience: float) -> int:
             return int(threads)
         if time.monotonic() > deadline:
             raise InputError(
-                f"--scheduler {address}: the cluster has had no workers for {format_duration(patience)}. "
+                f"{option('scheduler', address)}: the cluster has had no workers for "
+                f"{format_duration(patience)}.",
                 f"Start some with `dask worker {address}`."
             )
         time.sleep(_POLL)
@@ -137,18 +139,21 @@ def _outcome(future: Future[Any], address: str) -> Any:
         raise _lost(address) from error
     except KilledWorker as error:
         raise InputError(
-            f"--scheduler {address}: every worker that took one of the tasks died, perhaps for lack of "
-            "memory. Give the workers more, or split the work into a shorter horizon."
+            f"{option('scheduler', address)}: every worker that took one of the tasks died, perhaps for "
+            "lack of memory.",
+            "Give the workers more, or split the work into a shorter horizon."
         ) from error
     if version != __version__:
         found = "cannot import sla-planner" if version is None else f"has sla-planner {version}"
-        raise InputError(f"--scheduler {address}: a worker {found}. Install {__version__} on every worker.")
+        raise InputError(
+            f"{option('scheduler', address)}: a worker {found}. Install {__version__} on every worker."
+        )
     return pickle.loads(outcome)
 
 
 def _lost(address: str) -> InputError:
     return InputError(
-        f"--scheduler {address}: the scheduler stopped answering, or cancelled the work. "
+        f"{option('scheduler', address)}: the scheduler stopped answering, or cancelled the work. "
         "Check that it is running, and try again."
     )
 

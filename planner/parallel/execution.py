@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.units import parse_count
 
 # Told what is being done, and the share of it that is finished.
@@ -20,9 +21,13 @@ Finished = Generator[tuple[int, Any], None, None]
 
 @dataclass(frozen=True)
 class Execution:
-    """`workers` is a number of processes, or `scheduler` the address of a Dask scheduler.
+    """Where work runs.
 
-    With `skip_bad_pools`, a pool with bad rows or settings is named and left out, and the rest are planned.
+    Args:
+        workers: The number of processes.
+        scheduler: The address of a Dask scheduler, in place of `workers`.
+        skip_bad_pools: Name a pool with bad rows or settings and leave it out, and plan the rest.
+        progress: Called now and then with a label and the share that is done.
     """
 
     workers: int = 1
@@ -31,16 +36,22 @@ class Execution:
     progress: Progress | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "workers", parse_count(self.workers, "--workers", least=1))
+        object.__setattr__(self, "workers", parse_count(self.workers, option("workers"), least=1))
         if self.scheduler is None:
             return
         if not isinstance(self.scheduler, str) or not self.scheduler.strip():
-            raise InputError(f"--scheduler: {self.scheduler!r} is not an address such as tcp://HOST:8786.")
+            raise InputError(
+                f"{option('scheduler')}: {self.scheduler!r} is not an address such as tcp://HOST:8786."
+            )
         if self.workers > 1:
-            raise InputError("--workers and --scheduler both say where the work runs. Leave one out.")
+            raise InputError(
+                f"{option('workers')} and {option('scheduler')} both say where the work runs.",
+                "Leave one out.",
+            )
         if find_spec("distributed") is None:
             raise InputError(
-                "--scheduler needs Dask, which is not installed. Add it: pip install 'dask[distributed]'."
+                f"{option('scheduler')} needs Dask, which is not installed.",
+                "Add it: pip install 'dask[distributed]'.",
             )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.parallel.execution import Call, Finished
 
 _MOST_LOSSES = 3
@@ -36,8 +37,8 @@ def on_processes(workers: int, calls: Sequence[Call]) -> Finished:
         if not waiting:
             return
     raise InputError(
-        f"Worker processes were killed {_MOST_LOSSES} times, perhaps for lack of memory. "
-        "Lower --workers, or split the work into fewer pools or a shorter horizon."
+        f"Worker processes were killed {_MOST_LOSSES} times, perhaps for lack of memory.",
+        f"Lower {option('workers')}, or split the work into fewer pools or a shorter horizon.",
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from planner.core.names import printable
 from planner.parallel.execution import Execution, report, run_tasks, runs_here
 
 Made = TypeVar("Made")
@@ -26,8 +27,6 @@ def run_stages(
 
 
 def _within(execution: Execution, label: str, index: int, count: int) -> Execution:
-    from planner.core.names import printable
-
     furthest = 0.0
 
     def progress(_: str, share: float) -> None:

@@ -1,67 +1,79 @@
 """Files that appear whole or not at all."""
 
 import os
-import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 from typing import TextIO
 
+import pandas as pd
+
 from planner.core.errors import InputError
 from planner.document.result import Result
-from planner.writers.text import write_csv, write_json
-
-Writer = Callable[[Path], None]
+from planner.writers.paths import Input, at_home, check_is_no_input, check_writable, real
+from planner.writers.publishing import Publication, Writer
+from planner.writers.text import write_csv, write_frame, write_json
 
 
 def write(result: Result, *paths: str | os.PathLike[str]) -> None:
-    """Write a result as `.csv`, `.json`, `.xlsx` or `.html`. If any file cannot be made, none is touched."""
-    write_together({Path(path): writer_for(result, Path(path)) for path in paths})
+    """Write a result to files. If any cannot be made, none is touched.
+
+    Args:
+        result: What any of the planner's questions returned.
+        paths: Names that end in `.csv`, `.json`, `.xlsx` or `.html`.
+    """
+    with written({at_home(path): writer_for(result, at_home(path)) for path in paths}):
+        pass
 
 
-def check_destination(path: Path) -> None:
-    """Refuse a path that cannot be written, before the work is done."""
-    if path.suffix.lower() not in WRITERS:
-        raise InputError(f"Cannot write {path}: its name must end in one of {', '.join(WRITERS)}.")
-    if path.is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
+def check_destinations(paths: Sequence[Path], inputs: Sequence[Input] = ()) -> None:
+    """Refuse files that cannot be written, or that would replace one of `inputs`."""
+    for path in paths:
+        _check_suffix(path)
+        check_writable(path)
+        check_is_no_input(path, inputs)
+    for one, other in combinations(paths, 2):
+        if real(one) == real(other) and one.suffix.lower() != other.suffix.lower():
+            raise InputError(f"Cannot write {one} and {other}: they are one file.", "Leave one out.")
 
 
 def writer_for(result: Result, path: Path) -> Writer:
     """What writes `result`, in the format that `path` names, to whichever path it is given."""
-    check_destination(path)
+    _check_suffix(path)
     return lambda draft: WRITERS[path.suffix.lower()](result, draft)
 
 
-def write_together(writers: Mapping[Path, Writer]) -> None:
-    """Draft every file beside its destination, then rename them all into place."""
-    drafts: dict[Path, Path] = {}
-    path = Path()
-    try:
-        for path, writer in writers.items():
-            # A link is written through, not replaced.
-            target = path.resolve()
-            draft = drafts[path] = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
-            writer(draft)
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-        for path, draft in drafts.items():
-            draft.replace(path.resolve())
-    except OSError as error:
-        raise cannot_write(path, error) from error
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+def table_writer(frame: pd.DataFrame) -> Writer:
+    """What writes one of a result's further tables as CSV."""
+
+    def to_file(draft: Path) -> None:
+        with draft.open("w", encoding="utf-8", newline="") as stream:
+            write_frame(frame, stream)
+
+    return to_file
 
 
-def cannot_write(path: Path | str, error: OSError) -> InputError:
-    return InputError(
-        f"Cannot write {path}: {error.strerror or error}. Check that the disk has room, that you may write "
-        "there, and that no other program has the file open."
-    )
+@contextmanager
+def written(writers: Mapping[Path, Writer]) -> Iterator[None]:
+    """Put every file in place, or none. They are taken back if the body raises an `InputError`."""
+    check_destinations(list(writers))
+    paths = list({real(path): path for path in writers}.values())
+    with Publication(None, paths) as publication:
+        for path in paths:
+            publication.draft(path, writers[path])
+        if paths:
+            publication.publish()
+        try:
+            yield
+        except InputError:
+            publication.withdraw()
+            raise
+
+
+def _check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(f"Cannot write {path}: its name must end in one of {', '.join(WRITERS)}.")
 
 
 def _as_text(to_stream: Callable[[Result, TextIO], None]) -> Callable[[Result, Path], None]:

@@ -32,7 +32,7 @@ from tables import DATA, SLAS
         ({"settings": "cost_per_hour = nan"}, "settings.cost_per_hour: nan cannot be used"),
         (
             {"settings": "min_servers = 4\nmax_servers = 3"},
-            "settings.max_servers 3 is below settings.min_servers",
+            "settings.max_servers = 3 is below settings.min_servers",
         ),
         ({"settings": "weights = {premum = 1}"}, "settings.weights: there is no class 'premum'"),
         ({"more": "[pools.north]\nshrinkage = 1.2"}, "pools.north.shrinkage: '1.2' is not a share"),
@@ -55,7 +55,7 @@ from tables import DATA, SLAS
         ({"demand": 'path = "demand.csv"\nnewest = "yes"'}, 'Give true, false or "name"'),
         ({"plan": 'outputs = "plan.txt"'}, "must end in .csv or .json"),
         ({"plan": 'outputs = "a\\u0000.csv"'}, "is not a path"),
-        ({"plan": f'outputs = "{"a" * 300}.csv"'}, "cannot write"),
+        ({"plan": f'outputs = "{"a" * 300}.csv"'}, "Cannot write"),
         ({"plan": 'outputs = "plan-{day}.csv"'}, "Use {date} or {time}"),
         ({"plan": 'outputs = "out/../demand.csv"'}, "would overwrite an input"),
         ({"plan": 'outputs = "shifts.csv"', "more": '[shifts]\npath = "shifts.csv"'}, "overwrite an input"),

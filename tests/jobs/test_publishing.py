@@ -13,14 +13,15 @@ import pytest
 
 from jobs.folders import DAY, JobFolder
 from planner.core.errors import InputError
-from planner.jobs import publishing
+from planner.jobs.lock import locked
+from planner.writers import publishing
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and links")
 
 # In the folder named n, settles and publishes, but is killed just before its nth change to the file system.
 PUBLISH = """
 import os, pathlib, signal, sys
-from planner.jobs.publishing import Publication, settle
+from planner.writers.publishing import Publication, settle
 
 names = sys.argv[2:]
 
@@ -202,5 +203,5 @@ def test_links_and_permissions_are_kept_without_hard_links(job, tmp_path, monkey
 
 def test_a_link_to_a_job_shares_its_lock(job, tmp_path):
     (tmp_path / "job.toml").symlink_to(job.path)
-    with publishing.locked(job / ".job.toml.state", job.path):
+    with locked(job / ".job.toml.state", job.path):
         assert "Another run of" in JobFolder(tmp_path).refusal()

@@ -1,5 +1,4 @@
 import logging
-import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -9,8 +8,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import planner
-from planner.cli.command import BAD_INPUT, NOT_MET, command
+from planner.cli.command import BAD_INPUT, NOT_MET, command, stopping_cleanly
 from planner.core.errors import InputError
+from planner.core.names import printable
 
 _log = logging.getLogger("planner.jobs")
 
@@ -23,7 +23,7 @@ def run(
     ] = False,
 ) -> None:
     """A whole planning run, unattended, from a job file."""
-    with _unattended():
+    with _logging(), stopping_cleanly():
         try:
             result = planner.run(job, check=check)
         except InputError as error:
@@ -38,27 +38,19 @@ def run(
 
 class _Lines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        from planner.core.names import printable
-
         moment = datetime.fromtimestamp(record.created).astimezone().isoformat(timespec="seconds")
         return f"{moment} {record.levelname} {printable(record.getMessage())}"
 
 
 @contextmanager
-def _unattended() -> Iterator[None]:
-    """Log to standard error, and let a scheduler's request to stop clear up as Ctrl-C does."""
-
-    def stop(number: int, _: object) -> None:
-        raise SystemExit(128 + number)
-
+def _logging() -> Iterator[None]:
+    """Log to standard error."""
     handler, level = logging.StreamHandler(), _log.level
     handler.setFormatter(_Lines())
     _log.addHandler(handler)
     _log.setLevel(logging.INFO)
-    before = signal.signal(signal.SIGTERM, stop)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
         _log.setLevel(level)
         _log.removeHandler(handler)

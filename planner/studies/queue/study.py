@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from collections.abc import Iterable
+from planner.core.messages import Message, option
+from planner.core.settings import Targets, as_settings
+from planner.core.units import SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL, minutes_slip
 from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError, refusal
 from planner.core.names import list_names, match_name, parse_pairs
@@ -21,6 +25,7 @@ from planner.studies.plan.result import Plan
 from queueing import AccuracyError
 
 ByClass = float | str | Mapping[str, float | str]
+_EXAMPLE = "premium=30,standard=70"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,19 +80,29 @@ class QueueResult:
 def queue(
     volume: ByClass,
     aht: ByClass,
-    settings: Settings | None = None,
+    settings: Settings | Targets | None = None,
     *,
     servers: float | None = None,
     interval: float | str = "30m",
 ) -> QueueResult:
     """The waits at `servers`, or at the fewest that meet the targets in `settings`.
 
-    `volume` (contacts in the interval) and `aht` are each one number, or one for each class.
+    Args:
+        volume: The contacts in the interval: one number, or one for each class.
+        aht: The mean handle time, in seconds or such as `"3m"`: one, or one for each class.
+        settings: The targets, routing rule and limits, or targets alone, such as `"80/20"`.
+        servers: A headcount to judge.
+        interval: The time that the volume covers.
     """
-    settings = settings or Settings()
+    settings = as_settings(settings or ())
     if servers is None and not settings.sla:
-        raise InputError("Give a target, such as --sla 80/20, or a headcount, such as --servers 14.")
-    demand = Demand((_one_interval(volume, aht, interval),), "the figures given")
+        raise InputError(
+            "There is nothing to work out.",
+            f"Give a target, such as {option('sla', '80/20')}, "
+            f"or a headcount, such as {option('servers', 14)}.",
+        )
+    pool = _one_interval(volume, aht, interval)
+    demand = Demand((pool,), "the figures given", warnings=_slips(aht, interval))
     plan = (
         planning.plan(demand, settings) if servers is None else planning.evaluate(demand, settings, servers)
     )
@@ -98,25 +113,39 @@ def queue(
 
 
 def _one_interval(volume: ByClass, aht: ByClass, interval: float | str) -> PoolDemand:
-    volumes = _by_class(volume, "--volume", parse_number) or {"all": parse_number(str(volume), "--volume")}
-    given = _by_class(aht, "--aht", parse_duration) or dict.fromkeys(
-        volumes, parse_duration(str(aht), "--aht")
-    )
-    times = {match_name(name, volumes, "--aht", "class"): seconds for name, seconds in given.items()}
+    volumes = _parsed(_by_class(volume, "volume", ["all"]), "volume", parse_number)
+    given = _parsed(_by_class(aht, "aht", volumes), "aht", parse_duration)
+    times = {match_name(name, volumes, option("aht"), "class"): seconds for name, seconds in given.items()}
     if missing := [name for name in volumes if not times.get(name)]:
-        raise InputError(f"--aht: {list_names(missing)} needs a handle time above 0, such as --aht 180.")
-    if (length := parse_duration(interval, "--interval")) == 0:
-        raise InputError("--interval: 0 cannot be used. Give the time that the volume covers, such as 30m.")
+        raise InputError(
+            f"{option('aht')}: {list_names(missing)} needs a handle time above 0.",
+            f"Give one, such as {option('aht', 180)}.",
+        )
+    if (length := parse_duration(interval, option("interval"))) == 0:
+        raise InputError(
+            f"{option('interval')}: 0 cannot be used.", "Give the time that the volume covers, such as 30m."
+        )
     row = np.array([list(volumes.values())]), np.array([[times[name] for name in volumes]])
     return PoolDemand(None, Timeline.regular(1, length), tuple(volumes), *row)
 
 
-def _by_class(given: ByClass, option: str, parse: Callable[[str, str], float]) -> dict[str, float]:
-    """Empty where one value is given for all."""
-    if not (isinstance(given, Mapping) or (isinstance(given, str) and "=" in given)):
-        return {}
-    pairs = parse_pairs(given, option, "premium=30,standard=70")
-    return {name: parse(value, f"{option} {name}={value}") for name, value in pairs.items()}
+def _by_class(given: ByClass, name: str, classes: Iterable[str]) -> dict[str, str]:
+    """One value for all stands for each of `classes`."""
+    if isinstance(given, Mapping) or "=" in str(given):
+        return parse_pairs(given if isinstance(given, Mapping) else str(given), option(name), _EXAMPLE)
+    return dict.fromkeys(classes, str(given))
+
+
+def _parsed(texts: dict[str, str], name: str, parse: Callable[[str, str], float]) -> dict[str, float]:
+    if not texts:
+        raise InputError(f"{option(name)} names no class.", f"Write it like {_EXAMPLE}.")
+    return {own: parse(text, option(name)) for own, text in texts.items()}
+
+
+def _slips(aht: ByClass, interval: float | str) -> tuple[Message, ...]:
+    times = dict.fromkeys(_by_class(aht, "aht", ["all"]).values())
+    slips = [slip for time in times for slip in minutes_slip(time, "aht", SHORTEST_USUAL_AHT)]
+    return (*slips, *minutes_slip(interval, "interval", SHORTEST_USUAL_INTERVAL))
 
 
 def _spread(pool: Service) -> pd.DataFrame:

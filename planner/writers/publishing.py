@@ -1,9 +1,9 @@
-"""A run's files, put in place together.
+"""Several files, put in place together.
 
 Everything is first written in full, and flushed, in hidden folders beside its destination. The files are then
-renamed into place one after another, the manifest last; a folder that does not exist yet goes in whole, by
-one rename. A journal says what is under way. Unless the last file arrived, `settle` puts back what was there
-before: at once after an error, or at the start of the next run after a kill. It needs no free space.
+renamed into place one after another; a folder that does not exist yet goes in whole, by one rename. A journal
+says what is under way. Unless the last file arrived, what was there before is put back, which needs no free
+space: at once after an error or, if the journal is kept in a folder, by `settle` after a kill.
 """
 
 import hashlib
@@ -11,28 +11,17 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from planner.core.errors import InputError
-from planner.writers.files import cannot_write
+from planner.writers.paths import cannot_write, nearest_existing, real
 
 Writer = Callable[[Path], object]
 _JOURNAL = "journal.json"
 _STAGE_PREFIX = ".planner-drafts-"
-
-
-def real(path: Path) -> Path:
-    """A link is written through, not replaced."""
-    return Path(os.path.realpath(path))
-
-
-def nearest_existing(path: Path) -> Path:
-    return next(place for place in (path, *path.parents) if place.exists())
 
 
 def sha256_of(path: Path) -> str:
@@ -40,28 +29,11 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-@contextmanager
-def locked(state: Path, job: Path) -> Iterator[None]:
-    """The operating system holds the lock, and lets go of it however the process ends."""
-    lock = FileLock(state / "lock", timeout=0)
-    try:
-        state.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"Another run of {job} is under way. Try again when it has ended.") from None
-    except OSError as error:
-        raise cannot_write(state, error) from error
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 class Publication:
-    """Drafts of `paths`. The one drafted last completes it. Only the holder of the lock may make one."""
+    """Drafts of `paths`. The one drafted last completes it. `state` is a folder for the journal, if any."""
 
-    def __init__(self, state: Path, paths: Sequence[Path]) -> None:
-        self._state = real(state)
+    def __init__(self, state: Path | None, paths: Sequence[Path]) -> None:
+        self._state = state and real(state)
         self._name = _STAGE_PREFIX + secrets.token_hex(4)
         self._homes = {real(path): nearest_existing(real(path).parent) for path in paths}
         self._files: list[dict[str, Any]] = []
@@ -70,13 +42,21 @@ class Publication:
         try:
             self._record([])
         except OSError as error:
-            raise cannot_write(self._state, error) from error
+            raise cannot_write(error.filename or str(self._state), error) from error
         return self
 
     def __exit__(self, *_: object) -> None:
-        # The journal stays if this fails, and the next run tries again.
-        with suppress(InputError):
-            settle(self._state)
+        # A journal in a folder stays if this fails, and the next run tries again.
+        with suppress(InputError, OSError):
+            if self._state:
+                settle(self._state)
+            else:
+                _settle(Path(), self._journal)
+
+    def withdraw(self) -> None:
+        """Put back what was there before, although everything arrived."""
+        with suppress(OSError):
+            _undo(Path(), self._journal["files"], self._journal["folders"])
 
     def draft(self, path: Path, writer: Writer) -> str:
         """Write one file in full, and give its SHA-256."""
@@ -99,7 +79,7 @@ class Publication:
         return digest
 
     def publish(self) -> None:
-        target = self._state
+        target = next(iter(self._homes))
         try:
             moves = self._moves()
             self._record(self._files)
@@ -134,19 +114,29 @@ class Publication:
     def _record(self, files: list[dict[str, Any]]) -> None:
         stages = sorted({home / self._name for home in self._homes.values()})
         made = {up for path, home in self._homes.items() for up in path.parents if home in up.parents}
-        journal = {"format": 1, "stages": stages, "files": files, "folders": sorted(made, reverse=True)}
-        draft = self._state / f"{_JOURNAL}.new"
-        try:
-            draft.write_text(json.dumps(journal, default=self._relative), encoding="utf-8")
-            _flush(draft)
-            draft.replace(self._state / _JOURNAL)
-        finally:
-            draft.unlink(missing_ok=True)
-        _flush(self._state)
+        self._journal: dict[str, Any] = {
+            "format": 1,
+            "stages": stages,
+            "files": files,
+            "folders": sorted(made, reverse=True),
+        }
+        if self._state:
+            _save(self._journal, self._state)
 
-    def _relative(self, path: Path) -> str:
+
+def _save(journal: dict[str, Any], state: Path) -> None:
+    def relative(path: Path) -> str:
         """So that a job's folder can be moved or copied with a journal in it."""
-        return os.path.relpath(path, self._state) if path.anchor == self._state.anchor else str(path)
+        return os.path.relpath(path, state) if path.anchor == state.anchor else str(path)
+
+    draft = state / f"{_JOURNAL}.new"
+    try:
+        draft.write_text(json.dumps(journal, default=relative), encoding="utf-8")
+        _flush(draft)
+        draft.replace(state / _JOURNAL)
+    finally:
+        draft.unlink(missing_ok=True)
+    _flush(state)
 
 
 def settle(state: Path) -> bool:
@@ -155,21 +145,25 @@ def settle(state: Path) -> bool:
     if not (path := state / _JOURNAL).exists():
         return False
     try:
-        journal = json.loads(path.read_text(encoding="utf-8"))
-        files, undone = journal["files"], False
-        if files and not _is_in_place(state, files[-1]):
-            undone = _undo(state, files, journal["folders"])
-        for stage in (state / name for name in journal["stages"]):
-            if stage.name.startswith(_STAGE_PREFIX) and stage.exists():
-                shutil.rmtree(stage)
+        undone = _settle(state, json.loads(path.read_text(encoding="utf-8")))
         path.unlink()
     except OSError as error:
         raise cannot_write(Path(error.filename or path), error) from error
     except (ValueError, KeyError, TypeError):
         raise InputError(
-            f"{path} is damaged, so an interrupted run cannot be undone. Check the outputs against the "
-            "manifest, then delete it."
+            f"{path} is damaged, so an interrupted run cannot be undone.",
+            "Check the outputs against the manifest, then delete it.",
         ) from None
+    return undone
+
+
+def _settle(state: Path, journal: dict[str, Any]) -> bool:
+    files, undone = journal["files"], False
+    if files and not _is_in_place(state, files[-1]):
+        undone = _undo(state, files, journal["folders"])
+    for stage in (state / name for name in journal["stages"]):
+        if stage.name.startswith(_STAGE_PREFIX) and stage.exists():
+            shutil.rmtree(stage)
     return undone
 
 
@@ -203,10 +197,13 @@ def _keep(target: Path, backup: Path) -> None:
 
 
 def _flush(path: Path) -> None:
-    # Windows and some network file systems cannot flush a folder.
-    with suppress(*[OSError] * path.is_dir()):
+    try:
         descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
         try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+    except OSError:
+        # Windows and some network file systems cannot flush a folder.
+        if not path.is_dir():
+            raise
