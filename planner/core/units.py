@@ -3,8 +3,8 @@
 import math
 import re
 
-from planner.core.messages import Message, option
 from planner.core.errors import InputError
+from planner.core.messages import Message, option
 
 # A bare number of seconds below these is more likely a number of minutes.
 SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL = 15, 300

@@ -1,8 +1,6 @@
 """A job file, read into the same objects that the commands build."""
 
-import codecs
 import hashlib
-import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path

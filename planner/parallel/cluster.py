@@ -115,7 +115,7 @@ def _threads(client: Client, address: str, patience: float) -> int:
             raise InputError(
                 f"{option('scheduler', address)}: the cluster has had no workers for "
                 f"{format_duration(patience)}.",
-                f"Start some with `dask worker {address}`."
+                f"Start some with `dask worker {address}`.",
             )
         time.sleep(_POLL)
 
@@ -141,7 +141,7 @@ def _outcome(future: Future[Any], address: str) -> Any:
         raise InputError(
             f"{option('scheduler', address)}: every worker that took one of the tasks died, perhaps for "
             "lack of memory.",
-            "Give the workers more, or split the work into a shorter horizon."
+            "Give the workers more, or split the work into a shorter horizon.",
         ) from error
     if version != __version__:
         found = "cannot import sla-planner" if version is None else f"has sla-planner {version}"

@@ -179,3 +179,18 @@ def test_every_public_name_resolves_to_a_documented_class_or_function():
     for name in planner.__all__:
         assert callable(getattr(planner, name)) and getattr(planner, name).__doc__
         assert f"`{name}" in reference
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        (["--aht", "4.5"], "--aht 4.5m"),
+        (["--aht", "180", "--interval", "30"], "--interval 30m"),
+        (["--aht", "4.5s", "--interval", "30s"], ""),
+        (["--aht", "180", "--interval", "1800"], ""),
+    ],
+)
+def test_the_calculator_catches_minutes_given_as_seconds(flags, advice):
+    result = run("queue", "--volume", 100, "--sla", "80/20", *flags)
+    assert result.exit_code == 0
+    assert advice in result.stderr and bool(result.stderr) == bool(advice)

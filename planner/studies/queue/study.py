@@ -1,23 +1,26 @@
 """One interval with no file: the whole spread of each class's wait."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from collections.abc import Iterable
-from planner.core.messages import Message, option
-from planner.core.settings import Targets, as_settings
-from planner.core.units import SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL, minutes_slip
 from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError, refusal
+from planner.core.messages import Message, option
 from planner.core.names import list_names, match_name, parse_pairs
 from planner.core.service import Service
-from planner.core.settings import Settings
+from planner.core.settings import Settings, Targets, as_settings
 from planner.core.timeline import Timeline
-from planner.core.units import parse_duration, parse_number
+from planner.core.units import (
+    SHORTEST_USUAL_AHT,
+    SHORTEST_USUAL_INTERVAL,
+    minutes_slip,
+    parse_duration,
+    parse_number,
+)
 from planner.document.result import Summary, json_values
 from planner.evaluators.steady import SteadyEvaluator
 from planner.studies.plan import study as planning
