@@ -16,6 +16,7 @@ from planner.jobs import schema
 from planner.jobs.wording import speaking_of
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions
+from planner.read.toml import load_toml
 from planner.studies.shifts import ShiftRules
 from planner.studies.simulate import SimulationOptions
 from planner.studies.simulate.verifying import check_verifiable
@@ -92,8 +93,8 @@ def load_job(path: Path) -> Job:
         raise InputError(
             f"Cannot read {path}: {error.strerror}.", f"Name a job file; {command('init')} writes an example."
         ) from None
+    document = load_toml(path, content)
     try:
-        document = _parse(content)
         schema.check_shape(document)
         return _job(path, content, document)
     except InputError as error:
