@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from planner.core.demand import Demand as Demand
     from planner.core.errors import InputError as InputError
+    from planner.core.errors import InputWarning as InputWarning
     from planner.core.settings import Settings as Settings
     from planner.jobs.example import init as init
     from planner.jobs.running import RunResult as RunResult
@@ -47,7 +48,7 @@ _EXPORTS = {
     "studies.check": ("Check", "check"),
     "studies.compare": ("Comparison", "compare"),
     "core.demand": ("Demand",),
-    "core.errors": ("InputError",),
+    "core.errors": ("InputError", "InputWarning"),
     "parallel.execution": ("Execution",),
     "jobs.example": ("init",),
     "jobs.running": ("RunResult", "run"),

@@ -5,13 +5,14 @@ import functools
 import inspect
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import typer
 
-from planner.core.errors import InputError
+from planner.core.errors import InputError, InputWarning
 from planner.core.names import printable
 
 BAD_INPUT, NOT_MET = 2, 3
@@ -36,7 +37,9 @@ def command(omit: Collection[str] = ()) -> Callable[[Command], Command]:
             try:
                 for name, group in groups.items():
                     values[name] = group(**{member.name: values.pop(member.name) for member in members[name]})
-                function(**values)
+                # A result's warnings are printed with it.
+                with warnings.catch_warnings(action="ignore", category=InputWarning):
+                    function(**values)
             except InputError as error:
                 _fail(str(error))
             except MemoryError:

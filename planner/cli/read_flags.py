@@ -1,6 +1,6 @@
 """Options that say how a file is to be read."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -61,22 +61,30 @@ class ReadFlags:
     ] = None
 
     def options(self) -> "ReadOptions":
-        from planner.read import ReadOptions
+        from planner.read.options import LIST_FIELDS, ReadOptions
 
-        columns = {}
-        for pair in self.column or []:
+        values = asdict(self)
+        columns: dict[str, str] = {}
+        for pair in values.pop("column") or []:
             field, named, header = pair.partition("=")
             if not named:
                 raise InputError(f"--column {pair}: write it as FIELD=NAME, such as --column volume=Offered.")
-            columns[field.strip()] = header
-        return ReadOptions(
-            aht=self.aht,
-            interval=self.interval,
-            sheet=self.sheet,
-            columns=columns,
-            day_first=self.day_first,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            channel=self.channel,
-            aht_unit=self.aht_unit,
-        )
+            field = field.strip()
+            columns[field] = (
+                f"{columns[field]},{header}" if field in LIST_FIELDS and field in columns else header
+            )
+        return ReadOptions(columns=columns, **values)
+
+
+@dataclass(frozen=True)
+class StaffingReadFlags(ReadFlags):
+    staffing_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The sheet that holds the headcount.", rich_help_panel=_PANEL)
+    ] = None
+
+
+@dataclass(frozen=True)
+class ShiftsReadFlags(StaffingReadFlags):
+    shifts_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The sheet that holds the shifts.", rich_help_panel=_PANEL)
+    ] = None

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The one error and the one warning that users are meant to see."""
 
 from planner.core.messages import Message
 
@@ -14,6 +14,10 @@ class InputError(ValueError):
     def __init__(self, fact: str, advice: str = "") -> None:
         self.message = Message(fact, advice)
         super().__init__(self.message)
+
+
+class InputWarning(UserWarning):
+    """A table was read, but in a way that may make the result wrong. The result's `warnings` hold it too."""
 
 
 def refusal(error: ArithmeticError) -> InputError:

@@ -1,17 +1,19 @@
 """A job's demand: found, checked for age, read and put together."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from planner.core.demand import Demand
+from planner.core.errors import InputWarning
 from planner.core.messages import Message
 from planner.jobs.job import Job
 from planner.jobs.merging import merge
 from planner.jobs.record import Record, log
 from planner.jobs.sources import check_age, find_forecasts, unchanged
 from planner.read import read_demand
-from planner.read.pools import NoGoodPoolError
+from planner.read.rows.pools import NoGoodPoolError
 
 
 def read_forecasts(job: Job, record: Record) -> Demand:
@@ -47,7 +49,9 @@ def renamed(messages: Iterable[str], job: Job, path: Path) -> tuple[Message, ...
 
 def _read(job: Job, path: Path, alone: bool) -> Demand:
     try:
-        return read_demand(path, job.demand.read, skip_bad_pools=job.execution.skip_bad_pools)
+        # The run logs them itself.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return read_demand(path, job.demand.read, skip_bad_pools=job.execution.skip_bad_pools)
     except NoGoodPoolError as error:
         if alone:
             raise

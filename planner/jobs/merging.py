@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
+from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from planner.core.demand import Demand, PoolDemand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, InputWarning
 from planner.core.messages import Message
 from planner.core.names import list_names, name_key
 from planner.core.timeline import Timeline
@@ -63,7 +64,8 @@ def _joined(parts: list[Part]) -> Demand:
     # Read as one table, so that clock changes and missing rows are dealt with as in one file.
     rows = pd.concat([Demand((replace(pool, name=None),)).to_frame() for _, pool in parts], ignore_index=True)
     try:
-        whole = read_demand(rows, ReadOptions(interval=first.timeline.length))
+        with catch_warnings(action="ignore", category=InputWarning):
+            whole = read_demand(rows, ReadOptions(interval=first.timeline.length))
     except InputError as error:
         raise InputError(error.message.after(f"In {source}, read as ")) from None
     pool = replace(whole.pools[0], name=first.name)

@@ -55,11 +55,12 @@ def _arguments(target: type, *omit: str) -> dict[str, Kinds]:
 
 
 SETTINGS = _arguments(Settings, "pools")
-READING = _arguments(ReadOptions)
+READING = _arguments(ReadOptions, "staffing_sheet", "shifts_sheet")
 SIMULATION = _arguments(SimulationOptions)
 EXECUTION = _arguments(Execution, "progress")
 RULES = _arguments(ShiftRules)
 SHIFTS_READING = {key: READING[key] for key in ("sheet", "columns", "decimal", "encoding")}
+SHIFTS_READING["shifts_sheet"] = READING["sheet"]
 
 TABLES: dict[str, dict[str, Kinds]] = {
     "demand": {

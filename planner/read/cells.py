@@ -16,6 +16,8 @@ from planner.read.findings import Ints, Mask
 
 # The header is looked for, and the layout decided, within this many rows.
 HEAD_ROWS = 300
+# Stands in for a formula whose value the workbook does not hold.
+UNSAVED = "=(no saved value)"
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,'’\s]*|[.,]\d+)(?:[eE][-+]?\d+)?")
@@ -75,6 +77,7 @@ class Sheet:
 
     `load(first, keep)` gives the row numbers and the columns in `keep`, from row `first` of `head` onwards.
     `separator` is empty for a workbook, and `headed` says that the first row is known to be the header.
+    A sheet with a `fault` could not be read, and has no cells.
     """
 
     head: list[list[str]]
@@ -82,6 +85,8 @@ class Sheet:
     title: str = ""
     separator: str = ""
     headed: bool = False
+    notes: tuple[str, ...] = ()
+    fault: str = ""
 
 
 def cell_text(value: object) -> str:

@@ -86,6 +86,13 @@ def parse_clock(text: str) -> Clock | None:
     return replace(single, length=ranged.length) if start.count(":") == end.count(":") else single
 
 
+def time_of_day(text: str) -> int | None:
+    """Seconds after midnight, from one time with no offset: 09:30, 9, 0930, 9h30, 9:30 pm or 24:00."""
+    plain = re.sub(r"^(\d\d?)([0-5]\d)(?!\d)", r"\1:\2", re.sub(r"^(\d+)\.0$", r"\1", text.strip()))
+    clock = parse_clock(plain)
+    return clock.seconds if clock and clock.offset is None and clock.length is None else None
+
+
 def _single(text: str) -> Clock | None:
     if not (found := _ONE_TIME.fullmatch(text)):
         return None

@@ -7,7 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.read import words
+from planner.core.messages import Message, option
+from planner.read import vocabulary
 from planner.read.cells import fold
 from planner.read.findings import Ints, Rows, quote
 
@@ -44,15 +45,15 @@ def parse_day(text: str) -> Day | None:
     if ":" in text or any(len(number) > 8 for number in numbers):
         return None
     # `mar` is Tuesday as well as March, so a name is a month only where the numbers lack one.
-    months = [name for name in names if name in words.MONTHS] if len(numbers) in (1, 2) else []
+    months = [name for name in names if name in vocabulary.MONTHS] if len(numbers) in (1, 2) else []
     if months:
         names.remove(months[-1])
-    if len(names) > 1 or (names and names[0] not in words.WEEKDAYS):
+    if len(names) > 1 or (names and names[0] not in vocabulary.WEEKDAYS):
         return None
-    weekday = words.WEEKDAYS[names[0]] if names else -1
+    weekday = vocabulary.WEEKDAYS[names[0]] if names else -1
     if months and len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return _certain(year, words.MONTHS[months[-1]] + 1, day, weekday)
+        return _certain(year, vocabulary.MONTHS[months[-1]] + 1, day, weekday)
     if len(numbers) == 1 and len(numbers[0]) == 8:
         return _certain(numbers[0][:4], numbers[0][4:6], numbers[0][6:], weekday)
     if len(numbers) == 3:
@@ -113,9 +114,9 @@ def settle_dates(dates: Dates, day_first: bool | None, rows: Rows) -> Ints:
     dated = np.array([day.dated for day in dates.days])[dates.codes]
     rows.refuse(
         dated & (days == NO_DAY),
-        lambda row: (
-            f"{quote(dates.texts[dates.codes[row]])} is not a date when read {order.replace('_', ' ')}. "
-            "Write every date the same way, and check --day-first or --month-first."
+        lambda row: Message(
+            f"{quote(dates.texts[dates.codes[row]])} is not a date when read {order.replace('_', ' ')}.",
+            f"Write every date the same way, and check {option('day_first')} or {option('month_first')}.",
         ),
     )
     wrong = (days != NO_DAY) & (dates.weekdays >= 0) & (weekday_of(days) != dates.weekdays)
@@ -150,7 +151,8 @@ def _order_shown(dates: Dates, rows: Rows) -> tuple[str, str]:
     raise rows.error(
         int((dates.codes == unsure).argmax()),
         f"the date {quote(dates.texts[unsure].strip())} may be {one.day} {one:%B} or {two.day} {two:%B}, "
-        "and nothing in the table shows which. Give --day-first or --month-first.",
+        "and nothing in the table shows which.",
+        f"Give {option('day_first')} or {option('month_first')}.",
     )
 
 

@@ -3,15 +3,16 @@
 from functools import partial
 
 from planner.core.demand import Demand, PoolDemand
-from planner.read.columns import field_of
-from planner.read.findings import Log, listed, quote
-from planner.read.header import choose_table
-from planner.read.labels import is_hourly_rate, label_of
-from planner.read.layout import Layout, demand_layout
+from planner.core.messages import option
+from planner.read.columns.fields import field_of
+from planner.read.columns.header import choose_table
+from planner.read.columns.labels import is_hourly_rate, label_of
+from planner.read.columns.layout import Layout, demand_layout
+from planner.read.containers.opening import fetch, sheets_of, source_name
+from planner.read.findings import Log, listed, quote, raise_warnings
 from planner.read.options import ReadOptions, Source
-from planner.read.pools import build_pools
-from planner.read.records import Records, read_records
-from planner.read.sources import fetch, sheets_of, source_name
+from planner.read.rows.entries import Entries, read_entries
+from planner.read.rows.pools import build_pools
 
 
 def read_demand(
@@ -19,7 +20,13 @@ def read_demand(
 ) -> Demand:
     """Read a forecast from a text file, a workbook, standard input (`"-"`) or a DataFrame.
 
-    With `skip_bad_pools`, a pool with a bad row goes to `Demand.rejected` and the other pools are kept.
+    Args:
+        source: A file's path, `"-"`, a DataFrame, or a `Demand`, which is returned as it is.
+        options: What the table cannot say for itself.
+        skip_bad_pools: Put a pool with a bad row in `Demand.rejected`, and keep the other pools.
+
+    Warns:
+        InputWarning: For each of the result's `warnings`.
 
     Raises:
         InputError: The table is faulty, or could be read in more than one way.
@@ -37,13 +44,14 @@ def read_with_layout(
     sheets = sheets_of(fetch(source, options, log), options, log)
     layout = choose_table(sheets, field_of, partial(demand_layout, options=options), options, log)
     _note_columns(layout, log)
-    records = read_records(layout, options, log)
-    _warn_of_merged_teams(layout, records, log)
-    pools = build_pools(records, options)
+    entries = read_entries(layout, options, log)
+    _warn_of_merged_teams(layout, entries, log)
+    pools = build_pools(entries, options)
     _refuse_hourly_rates(layout, pools, options, log)
     if not any(pool.volume.any() for pool in pools):
         log.warn("Every volume is zero.")
-    lost = tuple(records.class_names) if log.rejected else ()
+    raise_warnings(log.warnings)
+    lost = tuple(entries.class_names) if log.rejected else ()
     return Demand(pools, name, tuple(log.notes), tuple(log.warnings), log.rejected or {}, lost), layout
 
 
@@ -67,17 +75,18 @@ def _refuse_hourly_rates(
     confirmed = any(field.lower().endswith("volume") for field in options.columns)
     if is_hourly_rate(name) and not confirmed and any(pool.timeline.length != 3600 for pool in pools):
         raise log.error(
-            f"{quote(name)} is a rate for an hour, but the intervals are not hours. Give each interval's own "
-            f"volume, or confirm that it does with --column {quote('volume=' + name)}."
+            f"{quote(name)} is a rate for an hour, but the intervals are not hours.",
+            "Give each interval's own volume, or confirm that it does with "
+            f"{option('column', 'volume=' + name)}.",
         )
 
 
-def _warn_of_merged_teams(layout: Layout, records: Records, log: Log) -> None:
+def _warn_of_merged_teams(layout: Layout, entries: Entries, log: Log) -> None:
     roles = layout.roles()
-    for place, column in records.body.columns.items():
+    for place, column in entries.body.columns.items():
         is_site = place not in roles and label_of(column.header).field == "site"
         if is_site and "pool" not in layout.keys and len(column.texts) > 1:
             log.warn(
-                f"All rows were planned as one team, whatever their {quote(column.header)}. "
-                f"To staff each apart, give --column {quote('pool=' + column.header)}."
+                f"All rows were planned as one team, whatever their {quote(column.header)}.",
+                f"To staff each apart, give {option('column', 'pool=' + column.header)}.",
             )

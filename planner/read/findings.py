@@ -1,12 +1,15 @@
 """What reading has to tell the user: notes, warnings, and faults that name their row."""
 
+import inspect
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.core.errors import InputError
+from planner.core.errors import InputError, InputWarning
+from planner.core.messages import Message
 from planner.core.units import count_of
 
 Mask = NDArray[np.bool_]
@@ -14,25 +17,39 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
+class DoubtError(InputError):
+    """A table is sound, but can be read in more than one way."""
+
+
 @dataclass
 class Log:
     """`rejected` holds each bad pool's first fault, and is None where any fault stops the reading."""
 
     source: str
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     rejected: dict[str, str] | None = None
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, fact: str, advice: str = "") -> None:
+        if (message := Message(fact, advice)) not in self.notes:
+            self.notes.append(message)
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def warn(self, fact: str, advice: str = "") -> None:
+        if (message := Message(fact, advice)) not in self.warnings:
+            self.warnings.append(message)
 
-    def error(self, text: str) -> InputError:
-        return InputError(f"{self.source}: {text}")
+    def error(self, fact: str, advice: str = "", row: int | None = None) -> InputError:
+        where = self.source if row is None else f"{self.source}, row {row}"
+        return InputError(Message(fact, advice).after(f"{where}: "))
+
+
+def raise_warnings(messages: Iterable[str]) -> None:
+    """Pass warnings to Python's own machinery, as coming from the line that called the planner."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "planner":
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(str(message), InputWarning, stacklevel=level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +67,8 @@ class Rows:
     def take(self, rows: Ints | Mask) -> "Rows":
         return replace(self, lines=self.lines[rows], pools=None if self.pools is None else self.pools[rows])
 
-    def error(self, row: int, text: str) -> InputError:
-        return InputError(f"{self.log.source}, row {self.lines[row]}: {text}")
+    def error(self, row: int, fact: str, advice: str = "") -> InputError:
+        return self.log.error(fact, advice, self.lines[row])
 
     def refuse(self, bad: Mask, describe: Callable[[int], str]) -> None:
         """Stop at the first bad row or, where bad pools may be skipped, reject the pool of each."""
@@ -62,7 +79,7 @@ class Rows:
             raise self.error(int(found[0]), describe(int(found[0])))
         for pool, first in zip(*np.unique(self.pools[found], return_index=True), strict=True):
             row = int(found[first])
-            self.log.rejected.setdefault(self.pool_names[pool], str(self.error(row, describe(row))))
+            self.log.rejected.setdefault(self.pool_names[pool], self.error(row, describe(row)).message)
 
     def count(self, chosen: Mask) -> str:
         """Such as `1 row (row 7)` or `15 rows (the first is row 7)`."""

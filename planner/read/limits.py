@@ -12,5 +12,5 @@ MOST_FIGURES = 100_000_000
 def check_size(source: str, size: int, limit: int, unit: str) -> None:
     if size > limit:
         raise InputError(
-            f"{source} is too large: it has more than {limit:,} {unit}. Split it by pool or by period."
+            f"{source} is too large: it has more than {limit:,} {unit}.", "Split it by pool or by period."
         )

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from planner.core.messages import Message, option
 from planner.read.cells import Column
 from planner.read.findings import Floats, Mask, Rows, quote
 from planner.read.options import ReadOptions
@@ -66,19 +67,22 @@ def _mark_by_custom(columns: list[Column], separator: str, rows: Rows) -> str:
     if mark == "." and separator == ",":
         if grouped:
             rows.log.warn(
-                f"{quote(text)} was read as about {text[:-4]}. For thousands, give --decimal comma."
+                f"{quote(text)} was read as about {text[:-4]}.",
+                f"For thousands, give {option('decimal', 'comma')}.",
             )
         return "."
     customary = mark == ("." if separator == ";" else ",")
     if customary and (grouped or (separator == "," and largest < 1000)):
-        rows.log.note(f"{quote(text)} was read as {text.replace(mark, '')}. --decimal says otherwise.")
+        rows.log.note(
+            f"{quote(text)} was read as {text.replace(mark, '')}.", f"{option('decimal')} says otherwise."
+        )
         return "," if mark == "." else "."
     as_decimal, as_thousands = ("point", "comma") if mark == "." else ("comma", "point")
     raise rows.error(
         int(column.where(lambda other: _plain(other) == text).argmax()),
-        f"{quote(text)} in column {quote(column.header)} may have a decimal mark or a thousands separator. "
-        f"Give --decimal {as_decimal} if it is about {text[:-4]}, or --decimal {as_thousands} if it is "
-        f"{text.replace(mark, '')}.",
+        f"{quote(text)} in column {quote(column.header)} may have a decimal mark or a thousands separator.",
+        f"Give {option('decimal', as_decimal)} if it is about {text[:-4]}, or "
+        f"{option('decimal', as_thousands)} if it is {text.replace(mark, '')}.",
     )
 
 
@@ -132,11 +136,12 @@ def _fault(column: Column, row: int, number: float, what: str) -> str:
         "" if column.header.lower() == what else f" in {quote(column.header)}"
     )
     if number < 0:
-        return f"{cell} is negative. Write 0 or more."
+        return Message(f"{cell} is negative.", "Write 0 or more.")
     if number > 0:
-        return f"{cell} is too large to be real. Correct it."
+        return Message(f"{cell} is too large to be real.", "Correct it.")
     if _mark_shown(_plain(text)) and "%" not in text:
-        return (
-            f"{cell} does not use the decimal mark of the other rows or of --decimal. Write them all alike."
+        return Message(
+            f"{cell} does not use the decimal mark of the other rows or of {option('decimal')}.",
+            "Write them all alike.",
         )
-    return f"{cell} is not a number. Write a number, or 0 for none."
+    return Message(f"{cell} is not a number.", "Write a number, or 0 for none.")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.units import parse_duration
 
 if TYPE_CHECKING:
@@ -17,22 +18,28 @@ else:
 
 
 AHT_UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
+# The keys of `columns` that take several headers.
+LIST_FIELDS = ("classes", "ignore", "add_over")
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """How to read a table. Each is needed only where the table itself leaves the question open.
 
-    Attributes:
+    Args:
         aht: Stands in for a missing handle-time column: seconds, or text such as `"3m"`.
         interval: The intervals' length: seconds, or text such as `"30m"`.
-        sheet: The workbook sheet to read.
-        columns: The header that holds a field, such as `{"volume": "Calls"}`.
+        sheet: The workbook sheet that holds the demand.
+        columns: The header that holds a field, such as `{"volume": "Calls"}`. Three keys take several
+            headers, joined by commas: `classes` (a class's volumes in each), `ignore` (left out) and
+            `add_over` (rows that differ only in these are added together).
         day_first: Whether 01/02 is 1 February (True) or 2 January (False).
         decimal: The decimal mark, `"."` or `","`; `"point"` and `"comma"` mean the same.
         encoding: A text file's encoding, such as `"cp1251"`.
         channel: The one channel whose rows are kept, or `"all"` to add the channels together.
         aht_unit: The handle-time column's unit: `"seconds"`, `"minutes"`, `"hours"` or `"days"`.
+        staffing_sheet: The sheet that holds the staffing or requirement. Without it, `sheet` is tried first.
+        shifts_sheet: The sheet that holds the shifts. Without it, `sheet` is tried first.
     """
 
     aht: float | str | None = None
@@ -44,24 +51,32 @@ class ReadOptions:
     encoding: str | None = None
     channel: str | None = None
     aht_unit: str | None = None
+    staffing_sheet: str | None = None
+    shifts_sheet: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(
             self, "decimal", {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
         )
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal: {self.decimal!r} is not a decimal mark. Write point or comma.")
+            raise InputError(
+                f"{option('decimal')}: {self.decimal!r} is not a decimal mark.", "Write point or comma."
+            )
         if self.aht_unit not in (None, *AHT_UNITS):
-            raise InputError(f"--aht-unit: {self.aht_unit!r} is not a unit. Write {', '.join(AHT_UNITS)}.")
+            raise InputError(
+                f"{option('aht_unit')}: {self.aht_unit!r} is not a unit.", f"Write {', '.join(AHT_UNITS)}."
+            )
         if stated_aht(self) == 0:
-            raise InputError(f"--aht: {self.aht!r} is no time at all. Write it like 180 or 3m.")
+            raise InputError(f"{option('aht')}: {self.aht!r} is no time at all.", "Write it like 180 or 3m.")
         if (length := stated_length(self)) is not None and length < 1:
-            raise InputError(f"--interval: {self.interval!r} is under a second. Write it like 30m.")
+            raise InputError(
+                f"{option('interval')}: {self.interval!r} is under a second.", "Write it like 30m."
+            )
 
 
 def stated_aht(options: ReadOptions) -> float | None:
-    return None if options.aht is None else parse_duration(options.aht, "--aht")
+    return None if options.aht is None else parse_duration(options.aht, option("aht"))
 
 
 def stated_length(options: ReadOptions) -> float | None:
-    return None if options.interval is None else parse_duration(options.interval, "--interval")
+    return None if options.interval is None else parse_duration(options.interval, option("interval"))

@@ -1,28 +1,29 @@
 """Reading a headcount for each interval: a planner's own table, or a plan as CSV, workbook or JSON."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.messages import Message, option
 from planner.core.staffing import PoolStaffing, Staffing
 from planner.core.units import parse_share
-from planner.read.body import data_rows, load_body
 from planner.read.cells import Column, Sheet
-from planner.read.columns import TIME_FIELDS, best_column, field_of, free_labels, time_columns
-from planner.read.findings import Floats, Ints, Log, Rows, quote
-from planner.read.header import Header, choose_table
-from planner.read.layout import STAFFING_FIELDS
-from planner.read.names import rows_by_pool, with_pools
+from planner.read.columns.body import data_rows, load_body
+from planner.read.columns.fields import TIME_FIELDS, best_column, field_of, free_labels, time_columns
+from planner.read.columns.header import Header, choose_table
+from planner.read.columns.layout import STAFFING_FIELDS
+from planner.read.containers.opening import fetch, sheets_of, source_name
+from planner.read.containers.plan_json import is_json, plan_frame
+from planner.read.containers.spreadsheet import is_called
+from planner.read.findings import Floats, Ints, Log, Rows, quote, raise_warnings
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, Source, stated_length
-from planner.read.plan_json import is_json, plan_frame
-from planner.read.sources import fetch, sheets_of, source_name
-from planner.read.starts import Starts, read_starts
-from planner.read.timelines import place, with_length
-from planner.read.workbook import is_called
+from planner.read.rows.placing import place, with_length
+from planner.read.rows.row_times import Starts, read_starts
+from planner.read.rows.spellings import rows_by_pool, with_pools
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,7 @@ def read_staffing(source: Source | Staffing, options: ReadOptions | None = None)
     name = source_name(source, "the staffing table")
     log = Log(name)
     sheets = _sheets(source, options, log)
-    layout = choose_table(
-        sheets, field_of, partial(_layout, options=options), replace(options, sheet=None), log
-    )
+    layout = choose_table(sheets, field_of, partial(_layout, options=options), options, log, "staffing_sheet")
     figures = {field: at for field, at in layout.places.items() if field in STAFFING_FIELDS}
     body = data_rows(load_body(layout.header, layout.places.values(), log), layout.places, figures.values())
     columns = {field: body.columns[at] for field, at in layout.places.items()}
@@ -56,6 +55,7 @@ def read_staffing(source: Source | Staffing, options: ReadOptions | None = None)
     starts = read_starts({field: columns[field] for field in TIME_FIELDS if field in columns}, options, rows)
     counts = _figures(columns, layout.header.sheet.separator, options, rows)
     pools = tuple(_pool(pool, chosen, starts, counts, options, rows) for pool, chosen in rows_by_pool(rows))
+    raise_warnings(log.warnings)
     return Staffing(pools, name, tuple(log.notes), tuple(log.warnings))
 
 
@@ -63,7 +63,7 @@ def _sheets(source: Source, options: ReadOptions, log: Log) -> list[Sheet]:
     content = fetch(source, options, log)
     if isinstance(content, bytes) and is_json(content):
         content = plan_frame(content, log)
-    sheets = sheets_of(content, options, log)
+    sheets = sheets_of(content, options, log, "staffing_sheet")
     return [sheet for sheet in sheets if is_called(sheet.title, "Intervals")] or sheets
 
 
@@ -84,8 +84,8 @@ def _layout(header: Header, log: Log, options: ReadOptions) -> _Layout:
     ):
         if not fields & places.keys():
             raise log.error(
-                f"no column gives the {needed}. The columns are {header.listing()}. "
-                f"Name it with --column {needed}=HEADER."
+                f"no column gives the {needed}. The columns are {header.listing()}.",
+                f"Name it with {option('column', needed + '=HEADER')}.",
             )
     if "servers" in places and header.names[places["servers"]].lower() != "servers":
         log.note(f"Read {quote(header.shown(places['servers']))} as servers.")
@@ -105,7 +105,9 @@ def _figures(
         column = columns[field]
         if column.blank.any():
             raise rows.error(
-                int(column.blank.argmax()), f"{quote(column.header)} is blank. Write 0 if nobody works then."
+                int(column.blank.argmax()),
+                f"{quote(column.header)} is blank.",
+                "Write 0 if nobody works then.",
             )
         figures[field] = np.nan_to_num(read_counts(column, mark, "headcount", rows))
     if "shrinkage" in columns and not columns["shrinkage"].blank.all():
@@ -124,8 +126,8 @@ def _shrinkage(column: Column, rows: Rows) -> Floats:
     shares = np.array([_share(text, "%" in column.header) for text in column.texts])[column.codes]
     rows.refuse(
         ~(shares < 1),
-        lambda row: (
-            f"the shrinkage {quote(column.text(row))} is not a share below 100%. Write it like 30% or 0.3."
+        lambda row: Message(
+            f"the shrinkage {quote(column.text(row))} is not a share below 100%.", "Write it like 30% or 0.3."
         ),
     )
     return shares
@@ -151,10 +153,10 @@ def _pool(
     placed = place(starts, np.zeros(len(chosen), dtype=np.int64), rows.log)
     rows.refuse(
         pd.Index(placed.intervals).duplicated(),
-        lambda row: (
+        lambda row: Message(
             f"{placed.timeline.describe(placed.intervals[row])} is a duplicate of row "
-            f"{rows.lines[placed.first_rows[placed.intervals[row]]]}. Keep one row for each pool and "
-            "interval."
+            f"{rows.lines[placed.first_rows[placed.intervals[row]]]}.",
+            "Keep one row for each pool and interval.",
         ),
     )
     stated = (
@@ -167,7 +169,9 @@ def _pool(
         length = stated
     if starts.are_ends and np.isnan(length):
         raise rows.error(
-            0, "one end cannot show when the interval starts. State its length, such as --interval 30m."
+            0,
+            "one end cannot show when the interval starts.",
+            f"State its length, such as {option('interval', '30m')}.",
         )
     own = {field: values[chosen][placed.first_rows] for field, values in figures.items()}
     shrinkage = np.unique(own.get("shrinkage", []))

@@ -1,5 +1,6 @@
 """Small tables, such as shifts, as rows of text."""
 
+import dataclasses
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,17 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.read.body import Body, load_body
+from planner.core.messages import option
 from planner.read.cells import Column, squash, unguard
-from planner.read.columns import undecided
+from planner.read.columns.body import Body, load_body
+from planner.read.columns.fields import undecided
+from planner.read.columns.header import Header, choose_table
+from planner.read.columns.labels import without_brackets
+from planner.read.columns.layout import FIELDS, STAFFING_FIELDS
+from planner.read.containers.opening import fetch, sheets_of, source_name
 from planner.read.findings import Log
-from planner.read.header import Header, choose_table
-from planner.read.labels import without_brackets
-from planner.read.layout import FIELDS, STAFFING_FIELDS
 from planner.read.numbers import decimal_marks, parse_number
-from planner.read.options import ReadOptions, Source
-from planner.read.sources import fetch, sheets_of, source_name
-from planner.read.totals import is_total
+from planner.read.options import LIST_FIELDS, ReadOptions, Source
+from planner.read.subtotals import is_total
 
 # A number, perhaps with a currency before it or a unit after it.
 _AMOUNT = re.compile(r"(?:(?:R?\$|[€£¥])\s*)?([-+]?\d(?:[\d.,'’\s]*\d)?)\s*(?:[a-zA-Z]{1,7}|[%€£$])?")
@@ -33,13 +35,21 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class TextTable:
-    """`headers` gives each field's header as it was written, with any unit. `unused` matched no field."""
+    """`headers` gives each field's header as it was written, with any unit.
+
+    `others` has the cells, a row each, of every column that matched no field, and `unused` their headers.
+    """
 
     source: str
     rows: tuple[Row, ...]
     headers: Mapping[str, str]
     notes: tuple[str, ...] = ()
-    unused: tuple[str, ...] = ()
+    others: Mapping[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def unused(self) -> tuple[str, ...]:
+        return tuple(self.others)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +64,12 @@ def read_table(
     fields: Mapping[str, Sequence[str]],
     required: Collection[str],
     options: ReadOptions | None = None,
+    sheet_option: str = "sheet",
 ) -> TextTable:
     """Read a small table. `fields` maps each field to the other headers that it goes by.
 
     Cells come as text: spreadsheet times as HH:MM:SS, and numbers with a decimal point and no grouping.
+    `sheet_option` is the field of `options` that names this table's sheet.
 
     Raises:
         InputError: The table cannot be opened, lacks a `required` field, or has two columns for one field.
@@ -67,9 +79,12 @@ def read_table(
     known = {squash(name): field for field, names in fields.items() for name in names}
     known |= {squash(field): field for field in fields}
     decide = partial(_layout, known=known, required=required, options=options)
-    sheets = sheets_of(fetch(source, options, log), options, log)
-    layout = choose_table(sheets, partial(_field_of, known=known), decide, options, log)
-    body = _without_totals(load_body(layout.header, layout.places.values(), log))
+    sheets = sheets_of(fetch(source, options, log), options, log, sheet_option)
+    layout = choose_table(sheets, partial(_field_of, known=known), decide, options, log, sheet_option)
+    header = layout.header
+    spare = [place for place in header.filled() if place not in layout.places.values()]
+    body = load_body(header, layout.places.values() or spare, log, also=spare)
+    body = _without_totals(body, next(iter(layout.places.values() or spare)))
     columns = {field: body.columns[place] for field, place in layout.places.items()}
     texts = _with_decimal_points(columns, layout.header.sheet.separator, options, body)
     rows = (
@@ -77,8 +92,12 @@ def read_table(
         for row, line in enumerate(body.rows.lines.tolist())
     )
     headers = {field: column.header for field, column in columns.items()}
-    unused = layout.header.unused(layout.places.values())
-    return TextTable(log.source, tuple(rows), headers, tuple(log.notes), tuple(unused))
+    others: dict[str, tuple[str, ...]] = {}
+    for place in spare:
+        column = body.columns[place]
+        name = column.header if column.header not in others else f"{column.header} (column {place + 1})"
+        others[name] = tuple(unguard(column.texts[code]) for code in column.codes)
+    return TextTable(log.source, tuple(rows), headers, tuple(log.notes), others, tuple(log.warnings))
 
 
 def _field_of(name: str, known: Mapping[str, str]) -> str:
@@ -93,8 +112,10 @@ def _layout(
     for field, name in options.columns.items():
         if field in fields and (field not in FIELDS or header.places_of(name)):
             places[field] = header.place_of(field, name, log)
-        elif field not in (*fields, *FIELDS, *STAFFING_FIELDS) and "." not in field:
-            raise log.error(f"--column {field}: there is no such field. The fields are {', '.join(fields)}.")
+        elif field not in (*fields, *FIELDS, *STAFFING_FIELDS, *LIST_FIELDS) and "." not in field:
+            raise log.error(
+                f"{option('column', field)}: there is no such field. The fields are {', '.join(fields)}."
+            )
     for field in (field for field in fields if field not in places):
         found = [
             p
@@ -106,16 +127,16 @@ def _layout(
             raise undecided(field, found, header, log)
         if found:
             places[field] = found[0]
-    if missing := [field for field in required if field not in places] or ([] if places else fields):
+    if missing := [field for field in required if field not in places]:
         raise log.error(
-            f"no column gives the {missing[0]}. The columns are {header.listing()}. "
-            f"Add it, or name it with --column {missing[0]}=HEADER."
+            f"no column gives the {missing[0]}. The columns are {header.listing()}.",
+            f"Add it, or name it with {option('column', missing[0] + '=HEADER')}.",
         )
-    return _Layout(header, places)
+    return _Layout(header, places, guessed=len(places) < 2 and not required)
 
 
-def _without_totals(body: Body) -> Body:
-    totals = next(iter(body.columns.values())).where(is_total)
+def _without_totals(body: Body, place: int) -> Body:
+    totals = body.columns[place].where(is_total)
     if totals.any():
         body.rows.log.note(f"Left out as totals: {body.rows.count(totals)}.")
     return body.without(totals)

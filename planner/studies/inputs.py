@@ -63,9 +63,10 @@ def read_headcount(servers: Headcount, read: ReadOptions | None = None) -> float
         return parse_number(float(servers), option("servers"), 0, 10 * MOST_SERVERS)
     if isinstance(servers, Staffed):
         return servers.to_staffing()
-    # The sheet and the columns that were named are the demand's, apart from a staffing table's own fields.
-    columns = {k: v for k, v in (read.columns if read else {}).items() if k in ("servers", "scheduled")}
-    return read_staffing(servers, read and replace(read, sheet=None, aht=None, columns=columns))  # type: ignore[arg-type]
+    # The columns that were named are the demand's, apart from a staffing table's own fields.
+    own = ("servers", "scheduled", "ignore")
+    columns = {k: v for k, v in (read.columns if read else {}).items() if k in own}
+    return read_staffing(servers, read and replace(read, aht=None, columns=columns))  # type: ignore[arg-type]
 
 
 def servers_in(pool: PoolDemand, settings: Settings, headcount: float | Staffing) -> Floats:

@@ -35,7 +35,7 @@ def test_offered_is_not_answered_and_handle_time_is_not_speed_of_answer(read):
 @pytest.mark.parametrize(
     ("header", "expected"),
     [
-        ("Time,Calls Answered,AHT", "--column 'volume=Calls Answered'"),
+        ("Time,Calls Answered,AHT", '--column "volume=Calls Answered"'),
         ("Time,Calls,Average Speed of Answer", "--aht"),
         ("Time,Calls,Wait time", "--aht"),
         ("Time,Calls,Avg call time in queue", "--aht"),

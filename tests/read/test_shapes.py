@@ -155,5 +155,5 @@ def test_a_total_pool_is_left_out(read):
 def test_a_duplicate_points_to_the_column_that_differs(read, refusal):
     text = "time,Site,volume,aht / 09:00,N,1,60 / 09:00,S,2,60"
     assert "row 3: 09:00 is a duplicate of row 2" in refusal(text)
-    assert "--column 'pool=Site'" in refusal(text)
+    assert "--column pool=Site" in refusal(text)
     assert "one team" in read(text.replace("09:00,S", "09:30,S")).warnings[0]

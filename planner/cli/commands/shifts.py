@@ -7,7 +7,7 @@ from typer.models import OptionInfo
 
 from planner.cli.command import command
 from planner.cli.output_flags import OutputFlags
-from planner.cli.read_flags import ReadFlags
+from planner.cli.read_flags import ShiftsReadFlags
 
 
 def _rule(text: str, metavar: str) -> OptionInfo:
@@ -44,7 +44,7 @@ def shifts(
     ],
     flags: RuleFlags,
     out: OutputFlags,
-    read: ReadFlags,
+    read: ShiftsReadFlags,
     starts: Annotated[
         Path | None,
         Option(metavar="FILE", help="Also write who starts when, as a .csv file.", rich_help_panel="Output"),

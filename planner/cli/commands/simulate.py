@@ -1,7 +1,7 @@
 import planner
 from planner.cli.command import command
 from planner.cli.output_flags import OutputFlags
-from planner.cli.read_flags import DemandFile, ReadFlags
+from planner.cli.read_flags import DemandFile, StaffingReadFlags
 from planner.cli.run_flags import RunFlags
 from planner.cli.settings_flags import SIZING_ONLY, HeadcountFlags, SettingsFlags
 from planner.cli.simulation_flags import SimulationFlags
@@ -14,7 +14,7 @@ def simulate(
     flags: SettingsFlags,
     simulation: SimulationFlags,
     out: OutputFlags,
-    read: ReadFlags,
+    read: StaffingReadFlags,
     run: RunFlags,
 ) -> None:
     """A headcount played out contact by contact, beside what the formulas promise."""

@@ -1,7 +1,7 @@
 import planner
 from planner.cli.command import command
 from planner.cli.output_flags import OutputFlags
-from planner.cli.read_flags import DemandFile, ReadFlags
+from planner.cli.read_flags import DemandFile, StaffingReadFlags
 from planner.cli.run_flags import RunFlags
 from planner.cli.settings_flags import SIZING_ONLY, HeadcountFlags, SettingsFlags
 
@@ -12,7 +12,7 @@ def weights(
     staff: HeadcountFlags,
     flags: SettingsFlags,
     out: OutputFlags,
-    read: ReadFlags,
+    read: StaffingReadFlags,
     run: RunFlags,
 ) -> None:
     """The weights that leave a given headcount the largest worst margin."""

@@ -6,7 +6,7 @@ from typer import Option
 import planner
 from planner.cli.command import command
 from planner.cli.output_flags import OutputFlags
-from planner.cli.read_flags import DemandFile, ReadFlags
+from planner.cli.read_flags import DemandFile, StaffingReadFlags
 from planner.cli.run_flags import RunFlags
 from planner.cli.settings_flags import HeadcountFlags, SettingsFlags
 
@@ -33,7 +33,7 @@ def whatif(
     staff: HeadcountFlags,
     flags: SettingsFlags,
     out: OutputFlags,
-    read: ReadFlags,
+    read: StaffingReadFlags,
     run: RunFlags,
 ) -> None:
     """What changes when demand, staff or targets do: the service, and the staffing that restores the SLAs.

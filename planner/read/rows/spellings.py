@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.messages import Message
 from planner.core.names import name_key
 from planner.read.cells import Column, squash, unguard
 from planner.read.findings import Ints, Rows, quote
@@ -12,7 +13,10 @@ from planner.read.findings import Ints, Rows, quote
 
 def read_names(column: Column, what: str, rows: Rows) -> tuple[Ints, tuple[str, ...]]:
     """Each row's number among the names. Spellings that differ by case or spacing take the commonest."""
-    rows.refuse(column.blank, lambda _: f"there is no {what} in column {quote(column.header)}. Fill it in.")
+    rows.refuse(
+        column.blank,
+        lambda _: Message(f"there is no {what} in column {quote(column.header)}.", "Fill it in."),
+    )
     texts = [re.sub(r"^(\d+)\.0$", r"\1", unguard(text)) for text in column.texts]
     keys = [name_key(text) for text in texts]
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
@@ -24,7 +28,8 @@ def read_names(column: Column, what: str, rows: Rows) -> tuple[Ints, tuple[str, 
         if (other := alike.setdefault(squash(name) or name, name)) != name:
             rows.log.warn(
                 f"{quote(other)} and {quote(name)} differ only in punctuation or accents, and were kept "
-                f"apart. If they are one {what}, spell them alike."
+                "apart.",
+                f"If they are one {what}, spell them alike.",
             )
     codes = np.array([numbers[key] for key in keys], dtype=np.int64)[column.codes]
     return codes, tuple(names[key] for key in numbers)

@@ -1,31 +1,32 @@
-"""A demand table of any shape as one list of records: start, pool, class, volume and handle time."""
+"""A demand table of any shape as one list of entries: start, pool, class, volume and handle time."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.core.messages import option
 from planner.core.names import name_key
-from planner.read.body import Body, data_rows, load_body
 from planner.read.cells import Column
-from planner.read.columns import TIME_FIELDS
+from planner.read.columns.body import Body, data_rows, load_body
+from planner.read.columns.fields import TIME_FIELDS
+from planner.read.columns.labels import label_of
+from planner.read.columns.layout import Layout
+from planner.read.columns.shapes import Series
 from planner.read.findings import Floats, Ints, Log, Mask, Rows, listed, quote
-from planner.read.handle_times import read_handle_times
-from planner.read.labels import label_of
-from planner.read.layout import Layout
-from planner.read.names import read_names, with_pools
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, stated_aht
-from planner.read.shapes import Series
-from planner.read.starts import Starts, read_starts
-from planner.read.totals import may_be_total
+from planner.read.rows.handle_times import read_handle_times
+from planner.read.rows.row_times import Starts, read_starts
+from planner.read.rows.spellings import read_names, with_pools
+from planner.read.subtotals import may_be_total
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
-    """`aht` is 0 where a record has none.
+class Entries:
+    """`aht` is 0 where an entry has none.
 
-    Records with the same start and class are added together if their `parts` differ, and refused if not.
-    `places` are the records' rows in `body`.
+    Entries with the same start and class are added together if their `parts` differ, and refused if not.
+    `places` are the entries' rows in `body`.
     """
 
     rows: Rows
@@ -38,14 +39,14 @@ class Records:
     places: Ints
     body: Body
 
-    def take(self, chosen: Ints | Mask) -> "Records":
+    def take(self, chosen: Ints | Mask) -> "Entries":
         arrays = {
             name: getattr(self, name)[chosen] for name in ("classes", "volume", "aht", "parts", "places")
         }
         return replace(self, rows=self.rows.take(chosen), starts=self.starts.take(chosen), **arrays)
 
 
-def read_records(layout: Layout, options: ReadOptions, log: Log) -> Records:
+def read_entries(layout: Layout, options: ReadOptions, log: Log) -> Entries:
     _check_handling(layout, options, log)
     body = load_body(layout.header, layout.roles(), log)
     body = data_rows(body, layout.keys, [series.volume for series in layout.series])
@@ -63,7 +64,7 @@ def read_records(layout: Layout, options: ReadOptions, log: Log) -> Records:
     starts = read_starts({field: keys[field] for field in TIME_FIELDS if field in keys}, options, rows)
     classes, class_names = _classes(keys.get("class"), rows)
     parts = _parts(body, layout)[places]
-    return Records(rows, starts, classes, class_names, volume, aht, parts, places, body)
+    return Entries(rows, starts, classes, class_names, volume, aht, parts, places, body)
 
 
 def _check_handling(layout: Layout, options: ReadOptions, log: Log) -> None:
@@ -72,8 +73,9 @@ def _check_handling(layout: Layout, options: ReadOptions, log: Log) -> None:
     if lacking and options.aht is None:
         whose = f" for {listed(lacking)}" if len(lacking) < len(layout.series) else ""
         raise log.error(
-            f"no column gives the handle time{whose}. The columns are {header.listing()}. "
-            "Give one for all rows, such as --aht 3m, or name its column with --column aht=HEADER."
+            f"no column gives the handle time{whose}. The columns are {header.listing()}.",
+            f"Give one for all rows, such as {option('aht', '3m')}, or name its column with "
+            f"{option('column', 'aht=HEADER')}.",
         )
     handling = layout.series[0].handling
     shown = {field: quote(header.shown(place)) for field, place in handling.items()}
@@ -88,7 +90,10 @@ def _check_handling(layout: Layout, options: ReadOptions, log: Log) -> None:
     elif len(handling) > 1:
         log.note(f"The handle time is the sum of {' and '.join(shown.values())}.")
     if options.aht is not None and not lacking:
-        log.note("The table has its own handle times. --aht stands in only for a class that has none.")
+        log.note(
+            "The table has its own handle times.",
+            f"{option('aht')} stands in only for a class that has none.",
+        )
 
 
 def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
@@ -98,7 +103,8 @@ def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
     if place is None or (by_class and label_of(layout.header.names[place]).field != "channel"):
         if options.channel is not None and name_key(options.channel) != "all":
             raise log.error(
-                "--channel is given, but no column is the channel. Name it with --column channel=HEADER."
+                f"{option('channel')} is given, but no column is the channel.",
+                f"Name it with {option('column', 'channel=HEADER')}.",
             )
         return body
     column = body.columns[place]
@@ -106,14 +112,15 @@ def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
     wanted = None if options.channel is None else name_key(options.channel)
     if wanted is None and len(channels) > 1 and not by_class:
         raise log.error(
-            f"column {quote(column.header)} mixes the channels {listed(channels.values())}. Keep one with "
-            f"--channel NAME, staff each apart with --column {quote('pool=' + column.header)}, or add them "
-            "together with --channel all."
+            f"column {quote(column.header)} mixes the channels {listed(channels.values())}.",
+            f"Keep one with {option('channel', 'NAME')}, staff each apart with "
+            f"{option('column', 'pool=' + column.header)}, or add them together with "
+            f"{option('channel', 'all')}.",
         )
     if wanted is None or (wanted == "all" and wanted not in channels):
         return body
     if wanted not in channels:
-        raise log.error(f"--channel {quote(wanted)} is not among the channels {listed(channels.values())}.")
+        raise log.error(f"{option('channel', wanted)} is not among the channels {listed(channels.values())}.")
     others = column.where(lambda text: name_key(text) != wanted)
     if others.any():
         log.note(f"Left out as of another channel: {body.rows.count(others)}.")
@@ -131,8 +138,8 @@ def _figures(layout: Layout, body: Body, options: ReadOptions) -> tuple[Floats, 
     blank = np.isnan(volume)
     if blank.all():
         raise body.rows.log.error(
-            f"column {quote(body.columns[places[0]].header)} has no volumes. If they are formulas, open the "
-            "workbook and save it, so that it holds their values."
+            f"column {quote(body.columns[places[0]].header)} has no volumes.",
+            "If they are formulas, open the workbook and save it, so that it holds their values.",
         )
     if blank.any():
         rows = body.rows.take(np.flatnonzero(blank) % len(body.rows))
@@ -169,8 +176,8 @@ def _classes(column: Column | None, rows: Rows) -> tuple[Ints, tuple[str, ...]]:
     fields = {label.field for label in map(label_of, names[:20]) if not label.name}
     if {"volume", "aht"} <= fields:
         raise rows.log.error(
-            f"column {quote(column.header)} names figures ({listed(names)}) rather than classes. "
-            "Give volume and handle time a column each."
+            f"column {quote(column.header)} names figures ({listed(names)}) rather than classes.",
+            "Give volume and handle time a column each.",
         )
     return codes, names
 

@@ -4,14 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from planner.core.messages import option
 from planner.read.cells import squash, unguard
 from planner.read.clock import kind_of
-from planner.read.columns import best_column, undecided
+from planner.read.columns.fields import best_column, undecided
+from planner.read.columns.header import Header
+from planner.read.columns.labels import HANDLE_TIME_FIELDS, Label
 from planner.read.findings import Log, listed, quote
-from planner.read.header import Header
-from planner.read.labels import HANDLE_TIME_FIELDS, Label
 from planner.read.numbers import parse_number
-from planner.read.totals import is_total, mentions_total
+from planner.read.subtotals import is_total, mentions_total
 
 Labels = Mapping[int, Label]
 
@@ -52,7 +53,9 @@ def find_shape(header: Header, keys: Mapping[str, int], labels: Labels, log: Log
     if forced:
         wide = all(series.name for series in forced)
         if (wide and "class" in keys) or (not wide and forced[1:]):
-            raise log.error("--column CLASS.volume is for a table with no class or volume column. Drop one.")
+            raise log.error(
+                f"{option('column')} CLASS.volume is for a table with no class or volume column.", "Drop one."
+            )
         return Shape(forced, "class" if wide else "")
     if grid := _grid(header, keys, labels, log):
         return grid
@@ -98,7 +101,8 @@ def _grid(header: Header, keys: Mapping[str, int], labels: Labels, log: Log) -> 
         if unread and not kinds[place] and header.holds_numbers(place) and not mentions_total(names[place]):
             raise log.error(
                 f"the header {quote(header.shown(place))} is not a {across.replace('interval', 'time')}, as "
-                "the others are. Write it like them, or delete the column."
+                "the others are.",
+                "Write it like them, or delete the column.",
             )
     log.note(f"The table was read as a grid, with a column for each {across}.")
     return Shape(series, across)
@@ -109,8 +113,9 @@ def _refuse_vague_headers(names: list[str], log: Log) -> None:
     numbered = [name for name in names if name.isdecimal()]
     if len(vague) > 1 or len(numbered) > 4:
         raise log.error(
-            f"the headers {listed(vague or numbered, most=3)} may be days, hours or classes. Write days as "
-            "weekdays or with their year, hours like 09:00, and classes with a word, such as 'class 1'."
+            f"the headers {listed(vague or numbered, most=3)} may be days, hours or classes.",
+            "Write days as weekdays or with their year, hours like 09:00, and classes with a word, such as "
+            "'class 1'.",
         )
 
 
@@ -173,8 +178,9 @@ def _check_rivals(
 def _warn_of_dropped(header: Header, places: list[int], log: Log) -> None:
     if names := [header.shown(place) for place in places if header.holds_numbers(place)]:
         log.warn(
-            f"The numbers in {listed(names)} were left out. If they are a class's volumes, name each "
-            "class's column with --column CLASS.volume=HEADER."
+            f"The numbers in {listed(names)} were left out.",
+            "If they are a class's volumes, name each class's column with "
+            f"{option('column', 'CLASS.volume=HEADER')}.",
         )
 
 
@@ -182,17 +188,17 @@ def _by_elimination(header: Header, labels: Labels, unknown: list[Series], log: 
     """With no known header for the volume, the table's only column of plain numbers is it."""
     if handled := [header.names[place] for place, label in labels.items() if label.field == "handled"]:
         raise log.error(
-            f"there is no column of contacts offered, and {quote(handled[0])} leaves out those who gave up. "
-            f"Add the offered volume, or accept that with --column {quote('volume=' + handled[0])}."
+            f"there is no column of contacts offered, and {quote(handled[0])} leaves out those who gave up.",
+            f"Add the offered volume, or accept that with {option('column', 'volume=' + handled[0])}.",
         )
     places = [series.volume for series in unknown if header.samples[series.volume]]
     if len(places) != 1:
         raise log.error(
-            f"no column is known to be the volume. The columns are {header.listing()}. "
-            "Name it with --column volume=HEADER."
+            f"no column is known to be the volume. The columns are {header.listing()}.",
+            f"Name it with {option('column', 'volume=HEADER')}.",
         )
     log.warn(
-        f"{quote(header.shown(places[0]))} was taken for the volume, as the only column that can be. "
-        "--column volume=HEADER confirms it."
+        f"{quote(header.shown(places[0]))} was taken for the volume, as the only column that can be.",
+        f"{option('column', 'volume=HEADER')} confirms it.",
     )
     return Shape([Series(places[0])], guessed=True)

@@ -74,13 +74,11 @@ def _load(
 
 def _explained(message: str, first: int, log: Log) -> InputError:
     if long := re.search(r"in line (\d+), saw (\d+)", message):
-        return InputError(
-            f"{log.source}, row {first + int(long[1]) - 1}: it has {long[2]} cells, more than the header. "
-            "Put quotes round any value that holds the separator."
+        return log.error(
+            f"it has {long[2]} cells, more than the header.",
+            "Put quotes round any value that holds the separator.",
+            row=first + int(long[1]) - 1,
         )
     if unclosed := re.search(r"EOF inside string starting at row (\d+)", message):
-        return InputError(
-            f"{log.source}, row {first + int(unclosed[1])}: a quotation mark is never closed. Remove or "
-            "close it."
-        )
-    return log.error("the text cannot be split into rows and columns. Save it again as CSV.")
+        return log.error("a quotation mark is never closed.", "Remove or close it.", first + int(unclosed[1]))
+    return log.error("the text cannot be split into rows and columns.", "Save it again as CSV.")

@@ -9,19 +9,21 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.read import limits
 from planner.read.cells import Sheet
-from planner.read.decoding import as_utf8
-from planner.read.delimited import delimited_sheets
+from planner.read.containers.dataframe import frame_sheet
+from planner.read.containers.decoding import as_utf8
+from planner.read.containers.delimited import delimited_sheets
+from planner.read.containers.spreadsheet import is_workbook, workbook_sheets
 from planner.read.findings import Log
-from planner.read.frames import frame_sheet
 from planner.read.options import ReadOptions, Source
-from planner.read.workbook import is_workbook, workbook_sheets
 
 
 def source_name(source: Source, unnamed: str) -> str:
     if isinstance(source, pd.DataFrame):
         return unnamed
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{unnamed} is a {type(source).__name__}. Give a file's path or a pandas DataFrame.")
+        raise InputError(
+            f"{unnamed} is a {type(source).__name__}.", "Give a file's path or a pandas DataFrame."
+        )
     return "standard input" if os.fspath(source) == "-" else os.fspath(source)
 
 
@@ -34,23 +36,27 @@ def fetch(source: Source, options: ReadOptions, log: Log) -> bytes | pd.DataFram
     return data if is_workbook(data) else as_utf8(data, options.encoding, log)
 
 
-def sheets_of(content: bytes | pd.DataFrame, options: ReadOptions, log: Log) -> list[Sheet]:
+def sheets_of(
+    content: bytes | pd.DataFrame, options: ReadOptions, log: Log, sheet_option: str = "sheet"
+) -> list[Sheet]:
     """The rectangles that may hold the table: a workbook's sheets, or a text split in each possible way."""
     if isinstance(content, pd.DataFrame):
         return [frame_sheet(content, log)]
     if is_workbook(content):
-        return workbook_sheets(content, options.sheet, log)
+        return workbook_sheets(content, getattr(options, sheet_option), log)
     start = content[:2000].lstrip().lower()
     if not start and not content.strip():
-        raise log.error("it is empty. Export or save the table again.")
+        raise log.error("it is empty.", "Export or save the table again.")
     if start.startswith((b"<html", b"<!doctype", b"<?xml", b"<table", b"%pdf", b'{"', b"{\n", b"[{", b"[\n")):
-        raise log.error("this is a web page, XML, PDF or JSON, not a table. Save the table as CSV or xlsx.")
+        raise log.error(
+            "this is a web page, XML, PDF or JSON, not a table.", "Save the table as CSV or xlsx."
+        )
     return delimited_sheets(content, log)
 
 
 def _standard_input(log: Log) -> bytes:
     if sys.stdin is None or sys.stdin.isatty():
-        raise log.error("nothing is piped in. Pipe a table in, or name a file in place of -.")
+        raise log.error("nothing is piped in.", "Pipe a table in, or name a file in place of -.")
     if hasattr(sys.stdin, "buffer"):
         return sys.stdin.buffer.read(limits.MOST_BYTES + 1)
     return sys.stdin.read(limits.MOST_BYTES + 1).encode()
@@ -64,9 +70,9 @@ def _file(path: Path, log: Log) -> bytes:
             # A pipe has no size to check beforehand.
             return file.read() if path.is_file() else file.read(limits.MOST_BYTES + 1)
     except FileNotFoundError:
-        raise log.error("there is no such file. Check the name and the folder.") from None
+        raise log.error("there is no such file.", "Check the name and the folder.") from None
     except IsADirectoryError:
-        raise log.error("this is a folder. Name the file in it.") from None
+        raise log.error("this is a folder.", "Name the file in it.") from None
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise log.error(f"it cannot be read ({reason}). Check its path, and close it elsewhere.") from None
+        raise log.error(f"it cannot be read ({reason}).", "Check its path, and close it elsewhere.") from None

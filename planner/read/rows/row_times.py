@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.messages import Message, option
 from planner.core.timeline import UNDATED_MONDAY
 from planner.core.units import parse_duration
-from planner.read import words
+from planner.read import vocabulary
 from planner.read.cells import Column, squash
 from planner.read.clock import DAY, Clock, parse_clock, settle_ranges, split_stamps, whole_length
+from planner.read.columns.labels import unit_in, without_brackets
 from planner.read.dates import NO_DAY, Dates, Day, parse_day, settle_dates
 from planner.read.findings import Floats, Ints, Mask, Rows, quote
-from planner.read.labels import unit_in, without_brackets
 from planner.read.options import ReadOptions, stated_length
 
 Kind = Literal["date", "weekday", "time"]
@@ -167,7 +168,7 @@ def _seconds_of_day(
     texts: list[str], numbers: Floats, column: Column, options: ReadOptions, rows: Rows
 ) -> Floats:
     whole = bool((numbers % 1 == 0).all())
-    hourly = squash(without_brackets(column.header)) in words.HOUR | {"hourofday", "starthour"}
+    hourly = squash(without_brackets(column.header)) in vocabulary.HOUR | {"hourofday", "starthour"}
     length = stated_length(options)
     if not whole and numbers.max() <= 1:
         return np.array([_rounded(number * DAY) for number in numbers], dtype=float)
@@ -186,8 +187,9 @@ def _seconds_of_day(
         return (numbers - min(numbers.min(), 1)) * length
     raise rows.error(
         int(column.where(lambda text: text == texts[0]).argmax()),
-        f"{quote(texts[0])} in column {quote(column.header)} is a number, not a time. Write times like "
-        "09:30; or, if the column numbers one day's intervals, give their length, such as --interval 30m.",
+        f"{quote(texts[0])} in column {quote(column.header)} is a number, not a time.",
+        "Write times like 09:30; or, if the column numbers one day's intervals, give their length, such as "
+        f"{option('interval', '30m')}.",
     )
 
 
@@ -199,7 +201,9 @@ def _refuse_twelve_hour_clock(day: Ints, seconds: Ints, column: Column, rows: Ro
     drops = (hours[:-1] == 12) & (hours[1:] == 1) & (day[:-1] == day[1:]) & (hours[0] > 1)
     rows.refuse(
         np.append(False, drops),
-        lambda row: f"{quote(column.text(row))} follows noon but has no PM. Add AM and PM, or write 13:00.",
+        lambda row: Message(
+            f"{quote(column.text(row))} follows noon but has no PM.", "Add AM and PM, or write 13:00."
+        ),
     )
 
 
@@ -222,7 +226,9 @@ def _lengths(column: Column, rows: Rows) -> Floats:
     lengths = np.array([_length(text, unit_in(column.header)) for text in column.texts])[column.codes]
     rows.refuse(
         ~(lengths >= 1) & ~column.blank,
-        lambda row: f"{quote(column.text(row))} is not an interval's length. Write it like 15mins or daily.",
+        lambda row: Message(
+            f"{quote(column.text(row))} is not an interval's length.", "Write it like 15mins or daily."
+        ),
     )
     return lengths
 
@@ -241,9 +247,13 @@ def _length(text: str, unit: float | None) -> float:
 def _not_a_time(column: Column, row: int) -> str:
     where = f" in column {quote(column.header)}" if column.header else ""
     if not column.text(row):
-        return f"there is no date or time{where}. Fill it in, or delete the row."
-    return f"{quote(column.text(row))}{where} is not a date or time. Write it like 2027-01-04 09:30 or 09:30."
+        return Message(f"there is no date or time{where}.", "Fill it in, or delete the row.")
+    return Message(
+        f"{quote(column.text(row))}{where} is not a date or time.", "Write it like 2027-01-04 09:30 or 09:30."
+    )
 
 
 def _unlike_others(column: Column, row: int, part: str) -> str:
-    return f"{quote(column.text(row))} has no {part}, though other rows have one. Write them all alike."
+    return Message(
+        f"{quote(column.text(row))} has no {part}, though other rows have one.", "Write them all alike."
+    )

@@ -20,9 +20,11 @@ def plan_frame(data: bytes, log: Log) -> pd.DataFrame:
     try:
         plan = json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise log.error(f"this is not valid JSON ({error}). Write the plan again.") from None
+        raise log.error(f"this is not valid JSON ({error}).", "Write the plan again.") from None
     if isinstance(plan.get("format"), int) and plan["format"] > _FORMAT:
-        raise log.error(f"this plan has format {plan['format']}, from a later version. Upgrade sla-planner.")
+        raise log.error(
+            f"this plan has format {plan['format']}, from a later version.", "Upgrade sla-planner."
+        )
     try:
         rows = [
             (*map(pool.get, _POOL_FIELDS), *map(row.get, _FIELDS))
@@ -32,6 +34,6 @@ def plan_frame(data: bytes, log: Log) -> pd.DataFrame:
     except (KeyError, TypeError, AttributeError):
         rows = []
     if not rows:
-        raise log.error("this JSON has no pools with intervals. Give the JSON of a plan, or a table.")
+        raise log.error("this JSON has no pools with intervals.", "Give the JSON of a plan, or a table.")
     frame = pd.DataFrame(rows, columns=[*_POOL_FIELDS.values(), *_FIELDS], index=range(1, len(rows) + 1))
     return frame.dropna(axis="columns", how="all")

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.core.messages import option
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
 from planner.read.clock import DAY
-from planner.read.clock_changes import HOUR, real_seconds
 from planner.read.findings import Ints, Log, Rows
-from planner.read.starts import Starts
+from planner.read.rows.clock_changes import HOUR, real_seconds
+from planner.read.rows.row_times import Starts
 
 MONTH = 365.25 / 12 * DAY
 
@@ -84,8 +85,8 @@ def check_stated_length(placed: Placed, length: float, stated_by: str, rows: Row
         raise rows.error(
             int(placed.first_rows[later]),
             f"{timeline.describe(later)} starts {format_duration(timeline.length)} after the interval "
-            f"before, but {stated_by} says that intervals last {format_duration(length)}. Correct one or "
-            "the other.",
+            f"before, but {stated_by} says that intervals last {format_duration(length)}.",
+            "Correct one or the other.",
         )
     if timeline.length > length and len(timeline) > 2:
         rows.log.warn(
@@ -113,8 +114,8 @@ def check_spacing(placed: Placed, rows: Rows) -> None:
         raise rows.error(
             int(placed.first_rows[odd]),
             f"{timeline.describe(odd)} starts {format_duration(steps[odd - 1])} after the interval before, "
-            f"but the usual step is {format_duration(usual)}, so the intervals' length is in doubt. Correct "
-            "the time, or state the length with --interval.",
+            f"but the usual step is {format_duration(usual)}, so the intervals' length is in doubt.",
+            f"Correct the time, or state the length with {option('interval')}.",
         )
     longer = np.where(same_day & (steps > length), steps, 0)
     runs = np.lib.stride_tricks.sliding_window_view(np.pad(longer, (0, _SUSPECT_RUN)), _SUSPECT_RUN)
@@ -123,6 +124,6 @@ def check_spacing(placed: Placed, rows: Rows) -> None:
         first = int(suspect.argmax() if suspect.any() else (longer == usual).argmax())
         rows.log.warn(
             f"From {timeline.describe(first)} the rows are {format_duration(steps[first])} apart, but each "
-            f"was taken to last {format_duration(length)}, as elsewhere. If they last longer, plan them "
-            "separately."
+            f"was taken to last {format_duration(length)}, as elsewhere.",
+            "If they last longer, plan them separately.",
         )

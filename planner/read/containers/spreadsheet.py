@@ -37,8 +37,8 @@ def workbook_sheets(data: bytes, wanted: str | None, log: Log) -> list[Sheet]:
         raise
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, OSError, ValueError):
         raise log.error(
-            "this workbook cannot be opened: it is damaged, has a password, or is no workbook. "
-            "Save it again as xlsx or CSV."
+            "this workbook cannot be opened: it is damaged, has a password, or is no workbook.",
+            "Save it again as xlsx or CSV.",
         ) from None
 
 
@@ -81,8 +81,8 @@ def _error_cells(data: bytes, log: Log) -> Iterator[tuple[str, list[tuple[int, i
     limits.check_size(log.source, size, limits.MOST_BYTES, "bytes once unpacked")
     if "content.xml" in archive.namelist() and b'value-type="error"' in archive.read("content.xml"):
         log.warn(
-            "Some cells hold errors such as #REF!, which read as blank, so volume may be missing. Mend "
-            "them, or save the workbook as xlsx to have them named."
+            "Some cells hold errors such as #REF!, which read as blank, so volume may be missing.",
+            "Mend them, or save the workbook as xlsx to have them named.",
         )
     if "xl/workbook.xml" not in archive.namelist():
         return

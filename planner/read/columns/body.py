@@ -6,12 +6,13 @@ from functools import reduce
 
 import numpy as np
 
-from planner.read.cells import Column, is_number
+from planner.core.messages import Message
+from planner.read.cells import UNSAVED, Column, is_number
 from planner.read.clock import kind_of
+from planner.read.columns.header import Header, unsaved_formulas
 from planner.read.findings import Ints, Log, Mask, Rows, quote
-from planner.read.header import Header
 from planner.read.numbers import distinct_numbers
-from planner.read.totals import mentions_total
+from planner.read.subtotals import mentions_total
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Body:
 
     def without(self, dropped: Mask) -> "Body":
         if dropped.all():
-            raise self.rows.log.error("there are no rows of data beneath the header. Add at least one.")
+            raise self.rows.log.error("there are no rows of data beneath the header.", "Add at least one.")
         return self.take(~dropped) if dropped.any() else self
 
     def all_blank(self, places: Collection[int]) -> Mask:
@@ -36,29 +37,39 @@ class Body:
         return reduce(np.logical_and, blanks, np.ones(len(self.rows), dtype=bool))
 
 
-def load_body(header: Header, used: Collection[int], log: Log) -> Body:
-    """The `used` columns, and any other of text, in the rows where some used column has a value."""
+def load_body(header: Header, used: Collection[int], log: Log, also: Collection[int] = ()) -> Body:
+    """The `used` columns, those in `also` and any of text, in the rows where a used column has a value."""
     texts = [place for place in header.filled() if header.samples[place] and not header.holds_numbers(place)]
+    kept = sorted({*used, *also, *texts})
     beyond = range(header.width, max(map(len, header.sheet.head)) + 1) if header.sheet.separator else ()
-    lines, loaded = header.sheet.load(header.first, {*used, *texts, *beyond})
+    lines, loaded = header.load({*kept, *beyond})
     rows = Rows(log, lines)
     for place in beyond:
         if place in loaded:
             _refuse_overflow(loaded.pop(place), header, rows)
     empty = Column(np.zeros(len(rows), dtype=np.int64), np.array([""], dtype=object))
-    body = Body(
-        rows, {p: replace(loaded.get(p, empty), header=header.shown(p)) for p in sorted({*used, *texts})}
-    )
+    body = Body(rows, {p: replace(loaded.get(p, empty), header=header.shown(p)) for p in kept})
+    if header.sheet.title:
+        _refuse_unsaved(body, used)
     return body.without(body.all_blank(used))
+
+
+def _refuse_unsaved(body: Body, used: Collection[int]) -> None:
+    for column in (body.columns[place] for place in used):
+        for row in np.flatnonzero((column.values == UNSAVED)[column.codes]).tolist():
+            # A row of totals is left out in any case.
+            if not any(mentions_total(other.text(row)) for other in body.columns.values()):
+                raise body.rows.error(row, unsaved_formulas(f"column {quote(column.header)}"))
 
 
 def _refuse_overflow(column: Column, header: Header, rows: Rows) -> None:
     """A number beyond the header means that a cell was split, and that those after it have moved."""
     rows.refuse(
         column.where(lambda text: text[:1].isdigit()),
-        lambda row: (
-            f"it has more cells than the header, ending in {quote(column.text(row))}. Put quotes round any "
-            f"value that holds {quote(header.sheet.separator)}, such as a number, or name the extra column."
+        lambda row: Message(
+            f"it has more cells than the header, ending in {quote(column.text(row))}.",
+            f"Put quotes round any value that holds {quote(header.sheet.separator)}, such as a number, "
+            "or name the extra column.",
         ),
     )
 

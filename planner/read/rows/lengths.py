@@ -6,57 +6,59 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.demand import PoolDemand
+from planner.core.messages import option
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
 from planner.read.clock import DAY
-from planner.read.clock_changes import HOUR, change_at
 from planner.read.findings import Floats, Ints, Log, Mask, listed, quote
 from planner.read.options import ReadOptions, stated_length
-from planner.read.records import Records
-from planner.read.timelines import with_length
+from planner.read.rows.clock_changes import HOUR, change_at
+from planner.read.rows.entries import Entries
+from planner.read.rows.placing import with_length
 
 
-def of_one_length(records: Records, options: ReadOptions) -> tuple[Records, float | None, str]:
-    """The records of one length, that length if it is stated, and what states it."""
-    wanted, lengths, rows = stated_length(options), records.starts.lengths, records.rows
+def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, float | None, str]:
+    """The entries of one length, that length if it is stated, and what states it."""
+    wanted, lengths, rows = stated_length(options), entries.starts.lengths, entries.rows
     if lengths is None or np.isnan(lengths).all():
-        return records, wanted, "--interval"
-    lengths = _across_clock_changes(lengths, records)
+        return entries, wanted, option("interval")
+    lengths = _across_clock_changes(lengths, entries)
     found = np.unique(lengths[~np.isnan(lengths)])
     short = found[found < DAY] if found[0] < DAY else found
     if (wanted is None and len(short) > 1) or (wanted is not None and wanted not in found):
         odd = int((lengths == short[-1]).argmax())
-        other = f"row {rows.lines[(lengths == short[0]).argmax()]}" if wanted is None else "--interval"
+        other = f"row {rows.lines[(lengths == short[0]).argmax()]}" if wanted is None else option("interval")
         remedy = (
-            "Keep the rows of one length with --interval."
+            (f"Keep the rows of one length with {option('interval')}.")
             if wanted is None
-            else "Drop or correct --interval."
+            else (f"Drop or correct {option('interval')}.")
         )
         raise rows.error(
             odd,
             f"this interval lasts {format_duration(short[-1])}, but {other} says "
-            f"{format_duration(wanted or short[0])}. {remedy}",
+            f"{format_duration(wanted or short[0])}.",
+            remedy,
         )
     length = wanted or float(short[0])
     others: Mask = (lengths != length) & ~np.isnan(lengths)
     if others.any():
         rows.log.note(f"Left out as not lasting {format_duration(length)}: {rows.count(others)}.")
-        if len(lost := np.setdiff1d(records.classes[others], records.classes[~others])):
-            names = listed(records.class_names[code] for code in lost)
+        if len(lost := np.setdiff1d(entries.classes[others], entries.classes[~others])):
+            names = listed(entries.class_names[code] for code in lost)
             rows.log.warn(
                 f"There are no rows of {format_duration(length)} for {names}, which are not planned."
             )
-        records = records.take(~others)
-    return records, length, "the table"
+        entries = entries.take(~others)
+    return entries, length, "the table"
 
 
-def _across_clock_changes(lengths: Floats, records: Records) -> Floats:
+def _across_clock_changes(lengths: Floats, entries: Entries) -> Floats:
     """On the wall clock, the one interval in which clocks change ends an hour early or late."""
     sizes, counts = np.unique(lengths, return_counts=True)
     usual = sizes[counts.argmax()]
     shifted = np.isin(lengths, ((usual + HOUR) % DAY, (usual - HOUR) % DAY or DAY))
     for row in np.flatnonzero(shifted):
-        end = int(records.starts.local[row] + usual)
+        end = int(entries.starts.local[row] + usual)
         if end % HOUR or not (change_at(end // HOUR) or change_at(end // HOUR - 1)):
             return lengths
     return np.where(shifted, usual, lengths)
@@ -70,8 +72,8 @@ def warn_of_coarser_class(cells: Ints, classes: tuple[str, ...], timeline: Timel
         if steps.min() > timeline.length and (steps == steps.min()).mean() > 0.7:
             log.warn(
                 f"The rows of class {quote(classes[column])} are {format_duration(steps.min())} apart, but "
-                f"each was taken to last {format_duration(timeline.length)}. If they last longer, split "
-                "them."
+                f"each was taken to last {format_duration(timeline.length)}.",
+                "If they last longer, split them.",
             )
 
 
@@ -85,8 +87,8 @@ def with_lengths(
     lengths = {pool.timeline.length for pool, _ in built if not np.isnan(pool.timeline.length)}
     if not lengths:
         raise log.error(
-            "there is only one interval, so the times cannot show its length. State it, such as --interval "
-            "30m."
+            "there is only one interval, so the times cannot show its length.",
+            f"State it, such as {option('interval', '30m')}.",
         )
     pools = []
     for pool, stated in built:
@@ -96,12 +98,13 @@ def with_lengths(
             log.warn(
                 f"The rows of pool {quote(pool.name or '')} are at least {format_duration(timeline.length)} "
                 f"apart, unlike another pool's. Each was taken to last {format_duration(length)}; "
-                "--interval sets one length for all."
+                f"{option('interval')} sets one length for all."
             )
         if length >= DAY:
             log.warn(
                 "Intervals of a day or more hide the peaks within them, so a plan will be short at busy "
-                "times. Use intervals of an hour or less."
+                "times.",
+                "Use intervals of an hour or less.",
             )
         pools.append(replace(pool, timeline=with_length(timeline, length, are_ends, log)))
     return tuple(pools)

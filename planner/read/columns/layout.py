@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from planner.read import words
+from planner.core.messages import option
+from planner.read import vocabulary
 from planner.read.cells import squash
-from planner.read.columns import TIME_FIELDS, best_column, free_labels, time_columns
+from planner.read.columns.fields import TIME_FIELDS, best_column, free_labels, time_columns
+from planner.read.columns.header import Header
+from planner.read.columns.labels import HANDLE_TIME_FIELDS, Label, label_of, paired_labels
+from planner.read.columns.shapes import Series, find_shape
 from planner.read.findings import Log, quote
-from planner.read.header import Header
-from planner.read.labels import HANDLE_TIME_FIELDS, Label, label_of, paired_labels
 from planner.read.options import ReadOptions
-from planner.read.shapes import Series, find_shape
 
 KEY_FIELDS = ("class", "pool", "channel")
 FIELDS = (*TIME_FIELDS, *KEY_FIELDS, "volume", *HANDLE_TIME_FIELDS, "handled")
@@ -53,8 +54,8 @@ def demand_layout(header: Header, log: Log, options: ReadOptions) -> Layout:
     shape = find_shape(header, keys, labels, log)
     if not {"interval", "date", "time", "end"} & {*keys, shape.across}:
         raise log.error(
-            f"no column gives the intervals' start. The columns are {header.listing()}. "
-            "Name it with --column interval=HEADER."
+            f"no column gives the intervals' start. The columns are {header.listing()}.",
+            f"Name it with {option('column', 'interval=HEADER')}.",
         )
     if not {"interval", "date"} & {*keys, shape.across}:
         _refuse_unread_days(header, labels, log)
@@ -71,7 +72,8 @@ def _refuse_unread_days(header: Header, labels: Mapping[int, Label], log: Log) -
         if label.field == "date" and len(header.samples[place]) > 1:
             raise log.error(
                 f"{quote(header.samples[place][0])} in column {quote(header.names[place])} is not a whole "
-                "date. Write it like 2027-01-04, or as a weekday."
+                "date.",
+                "Write it like 2027-01-04, or as a weekday.",
             )
 
 
@@ -83,10 +85,14 @@ def _forced(header: Header, options: ReadOptions, log: Log) -> dict[str, int]:
         if wanted in STAFFING_FIELDS:
             continue
         if wanted not in (("volume", "aht") if of_class else FIELDS):
-            raise log.error(f"--column {given}: there is no such field. The fields are {', '.join(FIELDS)}.")
+            raise log.error(
+                f"{option('column', given)}: there is no such field. The fields are {', '.join(FIELDS)}."
+            )
         forced[f"{of_class}.{wanted}".removeprefix(".")] = header.place_of(given, name, log)
     if len(set(forced.values())) < len(forced):
-        raise log.error("--column gives one header to two fields. Give each field a column of its own.")
+        raise log.error(
+            f"{option('column')} gives one header to two fields.", "Give each field a column of its own."
+        )
     return forced
 
 
@@ -104,7 +110,9 @@ def _key_columns(
     labels = {
         place: label
         for place, label in labels.items()
-        if not (label.field == "class" and label.rank == words.WEAK_CLASS and header.holds_numbers(place))
+        if not (
+            label.field == "class" and label.rank == vocabulary.WEAK_CLASS and header.holds_numbers(place)
+        )
         or any(other.field == "volume" and not other.name for other in labels.values())
     }
     found = {

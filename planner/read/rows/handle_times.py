@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.messages import Message, option
 from planner.core.units import format_duration, parse_duration
 from planner.read.cells import Column
 from planner.read.clock import DAY, split_stamp
+from planner.read.columns.labels import unit_in
 from planner.read.dates import Day, parse_day
 from planner.read.findings import Floats, Rows, quote
-from planner.read.labels import unit_in
 from planner.read.numbers import distinct_numbers
 from planner.read.options import AHT_UNITS, ReadOptions
 
@@ -60,16 +61,16 @@ def _warn_of_stray_hours(seconds: Floats, column: Column, places: np.ndarray, ro
     stray = np.isin(column.codes, [place for place in long if column.texts[place].count(":") == 2])
     if stray.any():
         rows.log.warn(
-            f"The handle time is an hour or more in {rows.count(stray)}, far above the rest. If "
-            f"{quote(column.text(int(stray.argmax())))} means minutes and seconds, correct it."
+            f"The handle time is an hour or more in {rows.count(stray)}, far above the rest.",
+            f"If {quote(column.text(int(stray.argmax())))} means minutes and seconds, correct it.",
         )
 
 
 def _fault(column: Column, row: int, seconds: float) -> str:
     fault = "negative" if seconds < 0 else "too long to be real" if seconds > 0 else "not a duration"
-    return (
-        f"the handle time {quote(column.text(row))} in {quote(column.header)} is {fault}. "
-        "Write it like 275 (seconds), 4:35 or 00:04:35."
+    return Message(
+        f"the handle time {quote(column.text(row))} in {quote(column.header)} is {fault}.",
+        "Write it like 275 (seconds), 4:35 or 00:04:35.",
     )
 
 
@@ -107,12 +108,12 @@ def _unit_shown(numbers: Floats, column: Column, rows: Rows) -> float:
         raise rows.error(
             row,
             f"the handle time {quote(column.text(row))} may be seconds, or a spreadsheet's fraction of a "
-            f"day ({format_duration(numbers[column.codes[row]] * DAY)}). Give --aht-unit seconds or "
-            "--aht-unit days.",
+            f"day ({format_duration(numbers[column.codes[row]] * DAY)}).",
+            f"Give {option('aht_unit', 'seconds')} or {option('aht_unit', 'days')}.",
         )
     rows.log.warn(
-        f"Handle times in {quote(column.header)} are about {np.median(given):.3g} and were read as seconds. "
-        "If they are minutes, give --aht-unit minutes."
+        f"Handle times in {quote(column.header)} are about {np.median(given):.3g} and were read as seconds.",
+        f"If they are minutes, give {option('aht_unit', 'minutes')}.",
     )
     return 1
 
@@ -129,8 +130,8 @@ def _clock_slip(seconds: Floats, column: Column, places: np.ndarray, unit: float
         raise rows.error(
             int((column.codes == first).argmax()),
             f"the handle time {quote(column.texts[first])} reads as {format_duration(seconds[given][0])}, "
-            "but a spreadsheet makes the same of minutes and seconds. Give --aht-unit minutes or "
-            "--aht-unit hours.",
+            "but a spreadsheet makes the same of minutes and seconds.",
+            f"Give {option('aht_unit', 'minutes')} or {option('aht_unit', 'hours')}.",
         )
     if unit == 60:
         rows.log.note(

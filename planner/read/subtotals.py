@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.read import words
+from planner.read import vocabulary
 from planner.read.cells import fold, squash
 from planner.read.findings import Floats, Ints, Log, Mask, quote
 
-_SUMMARY_WORD = re.compile(rf"\b(?:{'|'.join(sorted(words.TOTAL | words.MEAN | words.MAYBE_TOTAL))})\b")
+_SUMMARY_WORD = re.compile(
+    rf"\b(?:{'|'.join(sorted(vocabulary.TOTAL | vocabulary.MEAN | vocabulary.MAYBE_TOTAL))})\b"
+)
 _GROUPS = {"queues", "classes", "skills", "pools", "sites", "calls", "grand", "daily", "day", "sub"}
 
 
@@ -23,15 +25,17 @@ def mentions_total(text: str) -> bool:
 def is_total(name: str, others: Sequence[str] = ()) -> bool:
     """`Total`, `Grand total` or `Sales total` beside `Sales`, but not a class such as `Total care`."""
     texts = re.findall(r"[^\W_]+", fold(name))
-    rest = [text for text in texts if text not in words.TOTAL]
+    rest = [text for text in texts if text not in vocabulary.TOTAL]
     if len(rest) == len(texts):
         return False
-    return set(rest) <= words.MAYBE_TOTAL | _GROUPS or "".join(rest) in map(squash, others)
+    return set(rest) <= vocabulary.MAYBE_TOTAL | _GROUPS or "".join(rest) in map(squash, others)
 
 
 def may_be_total(name: str) -> bool:
     texts = set(re.findall(r"[^\W_]+", fold(name)))
-    return is_total(name) or (bool(texts & words.MAYBE_TOTAL) and texts <= words.MAYBE_TOTAL | _GROUPS)
+    return is_total(name) or (
+        bool(texts & vocabulary.MAYBE_TOTAL) and texts <= vocabulary.MAYBE_TOTAL | _GROUPS
+    )
 
 
 def total_rows(codes: Ints, names: Sequence[str], starts: Ints, volume: Floats, what: str, log: Log) -> Mask:
@@ -54,12 +58,12 @@ def total_rows(codes: Ints, names: Sequence[str], starts: Ints, volume: Floats, 
             log.note(f"The {name} is the total of the others, and was left out.")
         elif code in certain:
             log.warn(
-                f"The {name} was left out as a total, but it is not the sum of the others. Rename it if it "
-                "is real."
+                f"The {name} was left out as a total, but it is not the sum of the others.",
+                "Rename it if it is real.",
             )
         else:
             if len(present) > 1 and (own >= rest).all() and not squash(names[code]).startswith("ge"):
-                log.warn(f"The {name} was kept, but may be a total. Delete it if it is.")
+                log.warn(f"The {name} was kept, but may be a total.", "Delete it if it is.")
             continue
         dropped |= codes == code
     return dropped
@@ -71,5 +75,6 @@ def warn_of_hidden_total(volume: Floats, classes: Sequence[str], log: Log) -> No
     if len(classes) > 2 and len(np.unique(whole[:100])) > 3:
         for place in np.flatnonzero((abs(2 * volume - whole) <= 1e-9 * whole).all(axis=0)).tolist():
             log.warn(
-                f"The class {quote(classes[place])} equals the sum of the others. Delete it if it is a total."
+                f"The class {quote(classes[place])} equals the sum of the others.",
+                "Delete it if it is a total.",
             )

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import re
 
+from planner.core.messages import option
 from planner.read.findings import Log, quote
 
 _MARKS = (
@@ -27,7 +28,7 @@ def as_utf8(data: bytes, encoding: str | None, log: Log) -> bytes:
     if known := _marked_encoding(data) or (None if data.startswith(codecs.BOM_UTF8) else encoding):
         data = _decode(data, known, log).encode()
     if len(_CONTROL.findall(data[:4096])) > 8:
-        raise log.error("this is neither text nor a workbook. Save the table as CSV or xlsx.")
+        raise log.error("this is neither text nor a workbook.", "Save the table as CSV or xlsx.")
     if not data.isascii():
         try:
             data.decode()
@@ -53,11 +54,12 @@ def _decode(data: bytes, encoding: str, log: Log) -> str:
         return data.decode(encoding)
     except LookupError:
         raise log.error(
-            f"--encoding {quote(encoding)} is not known. Write it like utf-8 or cp1251."
+            f"{option('encoding', encoding)} is not known.", "Write it like utf-8 or cp1251."
         ) from None
     except UnicodeError:
         raise log.error(
-            f"the text is not valid {encoding}. Save it as CSV UTF-8, or give its true --encoding."
+            f"the text is not valid {encoding}.",
+            f"Save it as CSV UTF-8, or give its true {option('encoding')}.",
         ) from None
 
 
@@ -70,11 +72,15 @@ def _as_western(data: bytes, log: Log) -> str:
         if _NOT_WESTERN.search(western) or _FOREIGN_WORD.search(western):
             line = text.count("\n", 0, text.index(cell)) + 1
             raise log.error(
-                f"row {line} is not UTF-8, and a file does not say which code page it is in. Save it as "
-                f"CSV UTF-8, or give the --encoding that reads rightly: {_readings(cell)}."
+                f"row {line} is not UTF-8, and a file does not say which code page it is in.",
+                f"Save it as CSV UTF-8, or give the {option('encoding')} that reads rightly: "
+                f"{_readings(cell)}.",
             )
     example = quote(cells[0].translate(_STRAY_AS_WESTERN))
-    log.note(f"The text is not UTF-8, so it was read as cp1252, as in {example}. --encoding names another.")
+    log.note(
+        f"The text is not UTF-8, so it was read as cp1252, as in {example}.",
+        f"{option('encoding')} names another.",
+    )
     return text.translate(_STRAY_AS_WESTERN)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from planner.read import words
+from planner.read import vocabulary
 from planner.read.cells import fold, squash, unguard
 
 HANDLE_TIME_FIELDS = ("aht", "total_handle_time", "talk", "hold", "wrap")
@@ -15,14 +15,24 @@ _JOINERS = " _-–.:,/()[]#\n"
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-zß-ÿ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
-_TIME_WORDS = words.INTERVAL | words.DATE | words.TIME | words.END
-_VOLUME_WORDS = words.VOLUME | words.COUNT | words.FILLER | words.MEAN
+_TIME_WORDS = vocabulary.INTERVAL | vocabulary.DATE | vocabulary.TIME | vocabulary.END
+_VOLUME_WORDS = vocabulary.VOLUME | vocabulary.COUNT | vocabulary.FILLER | vocabulary.MEAN
 _HANDLING_WORDS = (
-    words.AHT | words.DURATION | words.MEAN | words.COUNT | words.FILLER | {"ss", "ø", *words.UNITS}
+    vocabulary.AHT
+    | vocabulary.DURATION
+    | vocabulary.MEAN
+    | vocabulary.COUNT
+    | vocabulary.FILLER
+    | {"ss", "ø", *vocabulary.UNITS}
 )
-_PARTS = {"wrap": words.WRAP, "hold": words.HOLD, "talk": words.TALK}
+_PARTS = {"wrap": vocabulary.WRAP, "hold": vocabulary.HOLD, "talk": vocabulary.TALK}
 _KNOWN = _TIME_WORDS.union(
-    _VOLUME_WORDS, _HANDLING_WORDS, words.HANDLING, words.HANDLED, words.OTHER_MEASURE, *_PARTS.values()
+    _VOLUME_WORDS,
+    _HANDLING_WORDS,
+    vocabulary.HANDLING,
+    vocabulary.HANDLED,
+    vocabulary.OTHER_MEASURE,
+    *_PARTS.values(),
 )
 
 
@@ -57,16 +67,16 @@ def label_of(header: str) -> Label:
 def paired_labels(headers: Mapping[int, str]) -> dict[int, Label]:
     """Labels for such as `Chat volume` with `Chat AHT`. Two pairs name classes, whatever the words."""
     volumes = {
-        squash(name): (p, name) for p, header in headers.items() for name in _less(header, words.VOLUME)
+        squash(name): (p, name) for p, header in headers.items() for name in _less(header, vocabulary.VOLUME)
     }
     pairs = [
         (place, *volumes[squash(name)])
         for place, header in headers.items()
-        for name in _less(without_brackets(header), words.AHT)
+        for name in _less(without_brackets(header), vocabulary.AHT)
         if squash(name) in volumes
     ]
     texts = {word.text for _, _, name in pairs for word in _words_in(name)}
-    if len(pairs) < 2 or texts & words.VERSION or any(re.fullmatch(r"20\d\d", text) for text in texts):
+    if len(pairs) < 2 or texts & vocabulary.VERSION or any(re.fullmatch(r"20\d\d", text) for text in texts):
         return {}
     return {
         place: Label(field, 1, name)
@@ -97,8 +107,8 @@ def unit_in(header: str) -> float | None:
     """The unit of time that a header names. In `mm:ss` and `hh:mm:ss` it is the first."""
     texts = [word.text for word in _words_in(header)]
     # A lone letter that opens a header is more likely a class.
-    units = [t for place, t in enumerate(texts) if t in words.UNITS and (place or len(t) > 1)]
-    return words.UNITS[units[0]] if units else None
+    units = [t for place, t in enumerate(texts) if t in vocabulary.UNITS and (place or len(t) > 1)]
+    return vocabulary.UNITS[units[0]] if units else None
 
 
 def _words_in(header: str) -> list[_Word]:
@@ -123,11 +133,15 @@ def _unjoined(text: str) -> list[str]:
 
 def _whole_header(header: str) -> Label | None:
     key = squash(without_brackets(header))
-    for field, ranks in (("class", words.CLASS), ("pool", words.POOL), ("servers", words.SERVERS)):
+    for field, ranks in (
+        ("class", vocabulary.CLASS),
+        ("pool", vocabulary.POOL),
+        ("servers", vocabulary.SERVERS),
+    ):
         if key in ranks:
             return Label(field, ranks[key])
-    plain = {"channel": words.CHANNEL, "site": words.SITE, "scheduled": words.SCHEDULED}
-    for field, known in (plain | {"shrinkage": words.SHRINKAGE}).items():
+    plain = {"channel": vocabulary.CHANNEL, "site": vocabulary.SITE, "scheduled": vocabulary.SCHEDULED}
+    for field, known in (plain | {"shrinkage": vocabulary.SHRINKAGE}).items():
         if key in known:
             return Label(field)
     return None
@@ -135,62 +149,74 @@ def _whole_header(header: str) -> Label | None:
 
 def _time_label(header: str) -> Label | None:
     texts = {word.text for word in _words_in(without_brackets(header)) if not word.text[0].isdigit()}
-    if not texts & _TIME_WORDS or texts - _TIME_WORDS - words.TIME_NOISE - words.LENGTH:
+    if not texts & _TIME_WORDS or texts - _TIME_WORDS - vocabulary.TIME_NOISE - vocabulary.LENGTH:
         return None
-    if texts & words.LENGTH:
-        return Label("length") if texts & words.INTERVAL else None
-    if texts & words.END:
+    if texts & vocabulary.LENGTH:
+        return Label("length") if texts & vocabulary.INTERVAL else None
+    if texts & vocabulary.END:
         return Label("end")
-    if texts & words.INTERVAL:
+    if texts & vocabulary.INTERVAL:
         return Label("interval", int(squash(header) != "interval"))
-    return Label("date" if texts & words.DATE else "time", 2)
+    return Label("date" if texts & vocabulary.DATE else "time", 2)
 
 
 def _measure(header: str, found: list[_Word]) -> Label:
     texts = {word.text for word in found}
-    others = texts & words.OTHER_MEASURE - {"minute"}
-    service_level = texts & words.LEVEL and texts & {"service", "servicio", "servico"}
+    others = texts & vocabulary.OTHER_MEASURE - {"minute"}
+    service_level = texts & vocabulary.LEVEL and texts & {"service", "servicio", "servico"}
     if "%" in header or service_level or (others and not _names_a_class(texts)):
         return Label("other")
     if label := _handle_time(header, found, texts):
         return label
-    if texts & words.HANDLED:
-        return Label("other" if texts & words.DURATION else "handled")
-    if texts & words.DURATION or texts == {"minute"} or any(re.fullmatch(r"20\d\d", text) for text in texts):
+    if texts & vocabulary.HANDLED:
+        return Label("other" if texts & vocabulary.DURATION else "handled")
+    if (
+        texts & vocabulary.DURATION
+        or texts == {"minute"}
+        or any(re.fullmatch(r"20\d\d", text) for text in texts)
+    ):
         return Label("other")
     if {"in", "queue"} <= texts:
         return Label("other")
-    if texts & words.VOLUME:
-        return Label("volume", 0 if texts & words.OFFERED else 1, _rest(header, found, _VOLUME_WORDS))
-    if texts & words.COUNT:
+    if texts & vocabulary.VOLUME:
+        return Label("volume", 0 if texts & vocabulary.OFFERED else 1, _rest(header, found, _VOLUME_WORDS))
+    if texts & vocabulary.COUNT:
         return Label("volume", 2, _rest(header, found, _VOLUME_WORDS))
-    return Label("other" if texts & words.UNITS.keys() and len(texts) > 1 and "queue" in texts else "")
+    return Label("other" if texts & vocabulary.UNITS.keys() and len(texts) > 1 and "queue" in texts else "")
 
 
 def _names_a_class(texts: set[str]) -> bool:
     """Whether a header such as `Lost cards volume` has a word of its own beside a figure's name."""
-    return bool(texts - _KNOWN) and bool(texts & {"volume", "aht"}) and not texts & words.HANDLED
+    return bool(texts - _KNOWN) and bool(texts & {"volume", "aht"}) and not texts & vocabulary.HANDLED
 
 
 def _handle_time(header: str, found: list[_Word], texts: set[str]) -> Label | None:
-    timed = bool(texts & words.DURATION)
-    if texts & words.AHT:
-        handling = words.HANDLING if timed else frozenset()
+    timed = bool(texts & vocabulary.DURATION)
+    if texts & vocabulary.AHT:
+        handling = vocabulary.HANDLING if timed else frozenset()
         return Label("aht", 0, _rest(header, found, _HANDLING_WORDS | handling))
-    summed = "total" in texts and not texts & words.MEAN
+    summed = "total" in texts and not texts & vocabulary.MEAN
     for field, known in _PARTS.items():
-        if texts & known and not texts & (words.VOLUME | {"handle", "handling"}):
+        if texts & known and not texts & (vocabulary.VOLUME | {"handle", "handling"}):
             name = _rest(header, found, _HANDLING_WORDS | known | {"task"})
             if timed or not name:
                 return Label("other" if summed else field, 0, name)
-    if texts & words.HANDLING and (timed or (texts & {"handle", "handling"} and not texts & words.VOLUME)):
+    if texts & vocabulary.HANDLING and (
+        timed or (texts & {"handle", "handling"} and not texts & vocabulary.VOLUME)
+    ):
         # `Service handle time` is the handle time of a class called Service.
-        verbs = texts & {"handle", "handling"} or words.HANDLING
+        verbs = texts & {"handle", "handling"} or vocabulary.HANDLING
         name = _rest(header, found, _HANDLING_WORDS | verbs)
         if "task" in texts:
             return Label("talk", 0, name)
-        return Label("total_handle_time" if summed else "aht", 1 if verbs is not words.HANDLING else 2, name)
-    if texts & words.DURATION & words.LENGTH and texts & words.MEAN and texts <= _HANDLING_WORDS:
+        return Label(
+            "total_handle_time" if summed else "aht", 1 if verbs is not vocabulary.HANDLING else 2, name
+        )
+    if (
+        texts & vocabulary.DURATION & vocabulary.LENGTH
+        and texts & vocabulary.MEAN
+        and texts <= _HANDLING_WORDS
+    ):
         return Label("aht", 3, "")
     return None
 

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 
+from planner.core.messages import option
 from planner.read.clock import kind_of, parse_clock
+from planner.read.columns.header import Header
+from planner.read.columns.labels import Label, label_of
 from planner.read.findings import Log, listed
-from planner.read.header import Header
-from planner.read.labels import Label, label_of
 
 TIME_FIELDS = ("interval", "date", "time", "weekday", "end", "length")
 
@@ -40,9 +41,11 @@ def undecided(field: str, places: Collection[int], header: Header, log: Log) -> 
     names = [header.shown(place) for place in places]
     if len(set(names)) < len(names):
         return log.error(
-            f"the header has {listed(names)}, and each may be the {field}. Rename or delete one."
+            f"the header has {listed(names)}, and each may be the {field}.", "Rename or delete one."
         )
-    return log.error(f"{listed(names)} may each be the {field}. Choose one with --column {field}=HEADER.")
+    return log.error(
+        f"{listed(names)} may each be the {field}.", f"Choose one with {option('column', field + '=HEADER')}."
+    )
 
 
 def time_columns(header: Header, forced: Mapping[str, int], log: Log) -> dict[str, int]:

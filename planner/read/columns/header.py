@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol, TypeVar
 
 from planner.core.errors import InputError
-from planner.read.cells import Sheet, is_number, squash
+from planner.core.messages import Message, option
+from planner.read.cells import UNSAVED, Column, Sheet, is_number, squash
 from planner.read.clock import kind_of
-from planner.read.findings import Log, listed, quote
-from planner.read.labels import unit_in
+from planner.read.columns.labels import unit_in
+from planner.read.containers.spreadsheet import is_called
+from planner.read.findings import DoubtError, Ints, Log, listed, quote
 from planner.read.options import ReadOptions
-from planner.read.workbook import is_called
 
 # Gives the field that a header names, or "".
 Recognise = Callable[[str], str]
@@ -31,6 +32,7 @@ class Header:
     width: int
     score: int = 0
     notes: tuple[str, ...] = ()
+    ignored: frozenset[int] = frozenset()
 
     @cached_property
     def samples(self) -> list[list[str]]:
@@ -39,15 +41,27 @@ class Header:
         cells = ((row[place] for row in rows if place < len(row)) for place in range(len(self.names)))
         return [list(dict.fromkeys(filter(None, column)))[:40] for column in cells]
 
+    def load(self, places: Collection[int]) -> tuple[Ints, dict[int, Column]]:
+        """The rows' numbers and some whole columns. The file is split again only for a new column."""
+        if not self._loads or not self._loads[-1][0].issuperset(places):
+            self._loads[:] = [(set(places), *self.sheet.load(self.first, places))]
+        _, lines, columns = self._loads[-1]
+        return lines, dict(columns)
+
+    @cached_property
+    def _loads(self) -> list[tuple[set[int], Ints, dict[int, Column]]]:
+        return []
+
     def holds_numbers(self, place: int) -> bool:
         sample = self.samples[place]
-        return bool(sample) and sum(map(is_number, sample)) >= len(sample) / 2
+        return bool(sample) and sum(is_number(text) or text == UNSAVED for text in sample) >= len(sample) / 2
 
     def shown(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"
 
     def filled(self) -> list[int]:
-        return [place for place, name in enumerate(self.names) if name or self.samples[place]]
+        """The columns that hold anything, less those that the user has said to ignore."""
+        return [p for p, name in enumerate(self.names) if (name or self.samples[p]) and p not in self.ignored]
 
     def unused(self, used: Collection[int]) -> list[str]:
         return [self.shown(place) for place in self.filled() if place not in used]
@@ -60,15 +74,30 @@ class Header:
         exact = [place for place, text in enumerate(shown) if text == name.strip()]
         return exact or [place for place, text in enumerate(shown) if squash(text) == squash(name)]
 
+    def names_in(self, text: str) -> list[str]:
+        """The headers in a list joined by commas. A header may itself hold one."""
+        pieces, names = text.split(",") if text else [], []
+        while pieces:
+            runs = (
+                n for n in range(min(len(pieces), 4), 1, -1) if ",".join(pieces[:n]).strip() in self.names
+            )
+            count = next(runs, 1)
+            names.append(",".join(pieces[:count]))
+            del pieces[:count]
+        return names
+
     def place_of(self, field: str, name: str, log: Log) -> int:
-        """The column that `--column FIELD=NAME` means."""
+        """The column that the user has named for a field."""
         places = self.places_of(name)
         if len(places) > 1:
             raise log.error(
-                f"--column {field}={name} fits {len(places)} columns. Give them different headers."
+                f"{option('column', field + '=' + name)} fits {len(places)} columns.",
+                "Give them different headers.",
             )
         if not places:
-            raise log.error(f"--column {field}={name} names no column. The columns are {self.listing()}.")
+            raise log.error(
+                f"{option('column', field + '=' + name)} names no column. The columns are {self.listing()}."
+            )
         return places[0]
 
 
@@ -87,43 +116,88 @@ def choose_table(
     decide: Callable[[Header, Log], Decision],
     options: ReadOptions,
     log: Log,
+    sheet_option: str = "sheet",
 ) -> Decision:
-    """What `decide` makes of the one sheet, or the one way of splitting a text, that holds the table."""
+    """What `decide` makes of the one sheet, or the one way of splitting a text, that holds the table.
+
+    `sheet_option` is the field of `options` that names this table's sheet.
+    """
+    wanted = getattr(options, sheet_option)
+    titles = [sheet.title for sheet in sheets if sheet.title]
+    if wanted is not None and titles and not is_called(titles[0], wanted):
+        raise log.error(f"{option(sheet_option, wanted)} names no sheet.", f"Give one of {listed(titles)}.")
+    faulty = [sheet for sheet in sheets if sheet.fault]
     forced = {squash(name): field for field, name in options.columns.items()}
     found = (
         _find_header(sheet, lambda cell: forced.get(squash(cell)) or recognise(cell)) for sheet in sheets
     )
-    headers = sorted(filter(None, found), key=lambda header: -header.score)
-    titles = [sheet.title for sheet in sheets if sheet.title]
-    if options.sheet is not None and titles and not is_called(titles[0], options.sheet):
-        raise log.error(f"--sheet {quote(options.sheet)} names no sheet. The sheets are {listed(titles)}.")
+    headers = sorted(
+        (_without_ignored(header, options) for header in found if header), key=lambda header: -header.score
+    )
+    if len(titles) > 1 and headers:
+        fitting = _fitting(headers, decide, log)
+        fitting = [one for one in fitting if is_called(one.sheet.title, options.sheet or "")] or fitting
+        if fitting[1:]:
+            raise log.error(
+                f"the sheets {listed(one.sheet.title for one in fitting)} each hold such a table.",
+                f"Choose one, such as {option(sheet_option, fitting[0].sheet.title)}.",
+            )
+        headers = fitting or ([] if faulty else headers)
     if not headers:
-        if not any(any(row) for sheet in sheets for row in sheet.head):
-            raise log.error("it is empty. Export or save the table again.")
-        raise log.error("no header row was found. Name the columns in a row above the data.")
-    header = _one_sheet(headers, decide, log) if len(titles) > 1 else headers[0]
-    if len(titles) > 1 or (titles and options.sheet is not None):
+        raise _no_table(sheets, log)
+    header = headers[0]
+    if len(titles) > 1:
+        log.note(f"Sheet {quote(header.sheet.title)} was read.", f"{option(sheet_option)} chooses another.")
+    if len(titles) > 1 or (titles and wanted is not None):
         log.source += f", sheet {quote(header.sheet.title)}"
+    for sheet in faulty:
+        log.warn(Message(sheet.fault).after("A sheet was not read: "))
     if not any(header.samples) and not any(any(row) for row in header.sheet.head[header.first :]):
-        raise log.error("there are no rows beneath the header. Add at least one.")
-    log.notes += header.notes
-    return decide(header, log)
+        raise log.error("there are no rows beneath the header.", "Add at least one.")
+    for note in (*header.sheet.notes, *header.notes):
+        log.note(note)
+    try:
+        return decide(header, log)
+    except InputError:
+        # Formulas without values are the likelier cause of a column that cannot be found.
+        if any(UNSAVED in row for row in header.sheet.head):
+            raise log.error(unsaved_formulas("the sheet")) from None
+        raise
 
 
-def _one_sheet(headers: list[Header], decide: Callable[[Header, Log], _Decided], log: Log) -> Header:
+def unsaved_formulas(where: str) -> Message:
+    return Message(
+        f"the formulas in {where} have no saved values.",
+        "Open the workbook in a spreadsheet and save it, so that it holds them.",
+    )
+
+
+def _no_table(sheets: Sequence[Sheet], log: Log) -> InputError:
+    for sheet in sheets:
+        if sheet.fault:
+            return log.error(sheet.fault)
+    if not any(any(row) for sheet in sheets for row in sheet.head):
+        return log.error("it is empty.", "Export or save the table again.")
+    return log.error("no header row was found.", "Name the columns in a row above the data.")
+
+
+def _fitting(headers: list[Header], decide: Callable[[Header, Log], _Decided], log: Log) -> list[Header]:
     certain: list[Header] = []
     guessed: list[Header] = []
     for header in headers:
         try:
             (guessed if decide(header, Log(log.source)).guessed else certain).append(header)
+        except DoubtError:
+            guessed.append(header)
         except InputError:
             continue
-    fitting = [header for header in certain or guessed if any(header.samples)] or headers[:1]
-    if len(fitting) > 1:
-        titles = listed(header.sheet.title for header in fitting)
-        raise log.error(f"the sheets {titles} each hold such a table. Choose one with --sheet.")
-    log.note(f"Sheet {quote(fitting[0].sheet.title)} was read. --sheet chooses another.")
-    return fitting[0]
+    return [header for header in certain or guessed if any(header.samples)]
+
+
+def _without_ignored(header: Header, options: ReadOptions) -> Header:
+    """A name that fits no column may be meant for another table that is read with the same options."""
+    names = header.names_in(options.columns.get("ignore", ""))
+    return replace(header, ignored=frozenset(place for name in names for place in header.places_of(name)))
 
 
 def _find_header(sheet: Sheet, recognise: Recognise) -> Header | None:

@@ -1,0 +1,1 @@
+"""Files, workbooks and DataFrames as sheets of cells."""

@@ -1,0 +1,1 @@
+"""A table's rows as times, names and figures, gathered into pools."""
