@@ -33,6 +33,9 @@ class SimulationFlags:
     distribution: Annotated[
         str | None, _option("Of handle times: exponential, lognormal (with --aht-cv) or gamma.", "NAME")
     ] = None
+    who_leaves: Annotated[
+        str | None, _option("When the headcount falls: scheduled (the default) or first-free.", "RULE")
+    ] = None
 
     def _given(self) -> dict[str, Any]:
         return {

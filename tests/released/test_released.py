@@ -56,7 +56,9 @@ def rows(text):
 @pytest.mark.parametrize(("form", "parse"), [("csv", rows), ("json", json.loads)])
 def test_output_is_unchanged(case, form, parse):
     then = (HERE / "snapshots" / f"{case}.{form}").read_text(encoding="utf-8")
-    assert_holds(parse(printed(CASES[case], form)), parse(then), case)
+    # The release knew only this rule for who leaves.
+    line = CASES[case] + (" --who-leaves first-free" if case.startswith("simulate") else "")
+    assert_holds(parse(printed(line, form)), parse(then), case)
 
 
 def test_options_are_kept():

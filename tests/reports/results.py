@@ -18,7 +18,7 @@ DATA = Path(__file__).parents[2] / "data"
 TAGS = "</script><b>"
 LINK = "<a href='x'>%{y}&amp;</a>"
 SETTINGS = Settings(["80/20"], shrinkage=0.3, cost_per_hour=20)
-FEW_RUNS = SimulationOptions(replications=100)
+FEW_RUNS = SimulationOptions(replications=100, who_leaves="first-free")
 
 
 def demand(starts, volumes, aht=180, **columns):

@@ -7,6 +7,9 @@ from planner.cli.app import app
 from simulating.forecasts import PEAK
 
 
+HARSH = ("--replications", 40, "--who-leaves", "first-free")
+
+
 def run(command, *options):
     return CliRunner().invoke(app, [command, str(PEAK), "--sla", "80/60", *map(str, options)])
 
@@ -14,12 +17,12 @@ def run(command, *options):
 def test_simulate_fails_the_plain_plan_and_passes_the_verified_one(tmp_path):
     plain, mended = tmp_path / "plain.csv", tmp_path / "mended.json"
     assert run("plan", "-o", plain).exit_code == 0
-    missing = run("simulate", "--staffing", plain, "--replications", 40)
+    missing = run("simulate", "--staffing", plain, *HARSH)
     assert missing.exit_code == 3 and "2027-03-01 11:00" in missing.stdout and "estimates" in missing.stdout
 
-    verified = run("plan", "--verify", "--replications", 40, "-o", mended)
+    verified = run("plan", "--verify", *HARSH, "-o", mended)
     assert verified.exit_code == 0 and "carry-over" in verified.stdout
-    repeated = run("simulate", "--staffing", mended, "--replications", 40, "--format", "json")
+    repeated = run("simulate", "--staffing", mended, *HARSH, "--format", "json")
     confirmation = json.loads(mended.read_text())["verification"]["simulation"]
     assert repeated.exit_code == 0 and json.loads(repeated.stdout)["pools"] == confirmation["pools"]
 

@@ -11,7 +11,8 @@ from planner.studies.simulate import verifying
 from simulating.forecasts import PEAK, forecast
 
 SETTINGS = Settings("80/60")
-SOME = SimulationOptions(replications=60)
+# This rule makes a fall in headcount harsh, which gives much to repair.
+SOME = SimulationOptions(replications=60, who_leaves="first-free")
 DROP = forecast(aht=1200, all=[60, 60, 60, 15])
 
 
@@ -22,7 +23,7 @@ def servers(plan):
 @pytest.fixture(scope="module")
 def peak():
     plan = planner.plan(PEAK, SETTINGS)
-    return plan, verify(plan, SimulationOptions(replications=120))
+    return plan, verify(plan, replace(SOME, replications=120))
 
 
 def test_the_plain_plan_misses_after_a_sharp_peak_of_long_contacts(peak):
@@ -37,7 +38,7 @@ def test_the_plain_plan_misses_after_a_sharp_peak_of_long_contacts(peak):
 def test_verifying_mends_it(peak):
     plan, verified = peak
     assert verified.met and verified.confirmation.met
-    check = simulate(PEAK, SETTINGS, verified, SimulationOptions(seed=99, replications=400))
+    check = simulate(PEAK, SETTINGS, verified, replace(SOME, seed=99, replications=400))
     assert check.by_target()["simulated"].min() > 0.76
     added = servers(verified) - servers(plan)
     assert not added[:6].any() and added[6] > 20 and not added[-2:].any()
@@ -46,7 +47,7 @@ def test_verifying_mends_it(peak):
 def test_it_adds_no_more_than_is_needed(peak):
     fewer = peak[1].to_frame()[["interval", "servers"]]
     fewer.loc[[6, 7], "servers"] -= 3
-    result = simulate(PEAK, SETTINGS, fewer, SimulationOptions(seed=99, replications=400))
+    result = simulate(PEAK, SETTINGS, fewer, replace(SOME, seed=99, replications=400))
     assert result.to_frame()["met"][[6, 7]].tolist() == [False, False]
 
 
@@ -141,7 +142,7 @@ def test_a_headcount_with_no_steady_state_is_mended_too():
 
 def test_pools_are_mended_apart_and_the_same_on_any_number_of_workers():
     demand = pd.concat([DROP.assign(pool="drop"), forecast(pool="flat", all=[20, 20])])
-    plan, options = planner.plan(demand, SETTINGS), SimulationOptions(replications=20)
+    plan, options = planner.plan(demand, SETTINGS), replace(SOME, replications=20)
     alone = verify(plan, options)
     assert set(alone.additions()["pool"]) == {"drop"}
     assert verify(plan, options, execution=Execution(workers=2)).to_dict() == alone.to_dict()

@@ -1,14 +1,19 @@
 """Playing a horizon through, on cases that can be followed by hand."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from queueing.simulation import System, play
+from queueing.simulation.run import WHO_LEAVES, contacts
 from queueing.simulation.system import RULES
 from simulation.estimates import assert_inside
 
+REFERENCE = pd.read_csv(Path(__file__).parents[1] / "engine" / "carry_over.csv")
 CLOCKWORK = {"distribution": "gamma", "handle_cv": 0, "arrival_cv": 0}
 
 
@@ -35,6 +40,51 @@ def test_a_leaving_server_finishes_but_takes_nobody_new():
     tally = play(system, [1e-6, 100], seed=1)
     assert tally.total_wait[0, 0] == pytest.approx(10 + 20, abs=1e-4)
     assert (tally.busy[1], tally.overtime[1]) == pytest.approx((30, 10), abs=1e-4)
+
+
+def test_those_who_stay_keep_answering_unless_the_first_free_must_go():
+    """Two contacts end at 10 and 11, and a third waits from 2. One of the two servers leaves at 3."""
+    system = System([[1e6], [1e6], [1e6], [0]], 10, [2, 2, 2, 1], **CLOCKWORK)
+
+    def waits(rule):
+        runs = [play(system, 1e-6, seed=s, starts=[0, 1, 2, 3], who_leaves=rule) for s in range(200)]
+        return np.round([tally.total_wait[2, 0] for tally in runs], 3)
+
+    assert set(waits("first-free")) == {9}
+    assert set(waits("scheduled")) == {8, 9} and waits("scheduled").mean() == pytest.approx(8.5, abs=0.1)
+
+
+@pytest.mark.parametrize("case", REFERENCE["case"].unique())
+def test_a_day_agrees_with_the_exact_chain(case):
+    table = REFERENCE[REFERENCE["case"] == case].pivot(index="interval", columns="class")
+    volume, aht, servers, weight, patience, within, level = (
+        table[name].to_numpy(float)
+        for name in ("volume", "aht", "servers", "weight", "patience", "within", "service_level")
+    )
+    patience = np.nan_to_num(patience[0], nan=np.inf)
+    system = System(volume / 1800, aht, servers[:, 0], "strict", weight, patience=patience)
+    runs = [play(system, 1800, within[0][:, None], seed=seed) for seed in range(4000)]
+    answered = np.array([tally.answered_within[..., 0] for tally in runs])
+    # Where a miss is too rare to be seen, the runs have no spread to judge by.
+    seen = level < 0.999
+    assert_inside(level[seen], answered[:, seen], np.array([t.offered[seen] for t in runs]), 0.025)
+
+
+@pytest.mark.parametrize("discipline", ["strict", "random"])
+def test_the_log_holds_the_contacts_that_were_counted(discipline):
+    system = System([[900, 600], [1, 3]], [1, 2], [9, 4], discipline, [2, 1], patience=[3, 20])
+    log, tally = contacts(system, 10, seed=3), play(system, 10, [1], seed=3)
+    cell = ((log.arrival // 10).astype(int), log.classes)
+    for expected, each in [
+        (tally.answered, log.answered),
+        (tally.answered_within[..., 0], log.answered & (log.wait <= 1)),
+        (tally.total_wait, log.wait),
+        (tally.work, log.handle_time),
+    ]:
+        total = np.zeros((2, 2))
+        np.add.at(total, cell, each)
+        assert total == pytest.approx(expected)
+    assert (np.diff(log.arrival) > 0).all()
 
 
 def test_a_gap_and_an_empty_interval_both_close_the_pool():
@@ -104,11 +154,12 @@ def test_a_queue_of_any_length_keeps_its_order():
     ),
     st.sampled_from(list(RULES)),
     st.sampled_from([None, 0.1, 50]),
+    st.sampled_from(WHO_LEAVES),
 )
-def test_nobody_and_no_work_is_lost(intervals, discipline, patience):
+def test_nobody_and_no_work_is_lost(intervals, discipline, patience, who_leaves):
     rates, servers, gaps = np.array(intervals, dtype=float).T
     system = System(np.outer(rates, [1, 0, 2]), [1, 2, 3], servers, discipline, [3, 2, 1], patience=patience)
-    tally = play(system, 5, [0, np.inf], seed=2, starts=np.cumsum(5 + 20 * gaps))
+    tally = play(system, 5, [0, np.inf], seed=2, starts=np.cumsum(5 + 20 * gaps), who_leaves=who_leaves)
     assert (tally.offered == tally.answered + tally.abandoned + tally.unserved).all()
     assert (tally.offered == tally.waited + tally.answered_within[..., 0]).all()
     assert (tally.answered == tally.answered_within[..., 1]).all()

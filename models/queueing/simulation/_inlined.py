@@ -8,6 +8,5 @@ from queueing._compiled import Kernel
 
 
 def inlined(function: Kernel) -> Kernel:
-    """Saves a third of the event loop's time. Its code is cached with its caller's, and numba watches
-    only the caller's file: after editing one of these, delete this folder's __pycache__."""
+    """Saves a third of the event loop's time. Its code is cached with its caller's."""
     return cast(Kernel, numba.njit(forceinline=True, error_model="numpy")(function))

@@ -1,10 +1,10 @@
-"""The event loop: arrivals and completions, from one moment to another with the headcount fixed."""
+"""The event loop: arrivals and completions, and the changes of headcount between them."""
 
 import numpy as np
 from numpy.random import Generator
 
 from queueing._compiled import compiled
-from queueing.arrays import Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 from queueing.simulation import _heap
 from queueing.simulation._codes import (
     ARRIVAL,
@@ -20,17 +20,84 @@ from queueing.simulation._codes import (
 )
 from queueing.simulation._draws import unit_draw
 from queueing.simulation._inlined import inlined
-from queueing.simulation._lines import highest_priority, lottery, newest, record
+from queueing.simulation._lines import highest_priority, lottery, newest, record, write_log
 
 
 @compiled
-def advance(
+def run_stretches(
+    customers: Generator,
+    router: Generator,
+    demand: tuple[Floats, Floats, Floats, Floats, int, float],
+    staff: tuple[Ints, bool, int, Floats],
+    state: tuple[Floats, Ints, Ints, Floats],
+    tallies: tuple[Floats, Floats, Floats],
+    log: Floats | None,
+    stretches: tuple[Ints, Ints, Floats, Bools],
+    progress: tuple[int, int, float, float],
+) -> tuple[int, int, float, float]:
+    """Play the stretches in order, until the last ends or a line is full, and return the new `progress`.
+
+    That is the stretch to play next, the servers on duty, the time and the gap to the next arrival.
+    """
+    rates, handle_times, handle_cv, patience, distribution, arrival_cv = demand
+    servers, scheduled, rule, weights = staff
+    sums, thresholds, server_time = tallies
+    intervals, rows, stops, closed = stretches
+    start, on_duty, now, gap = progress
+    for stretch in range(start, len(stops)):
+        interval, row, is_open = intervals[stretch], rows[stretch], not closed[stretch]
+        if scheduled and servers[interval] < on_duty:
+            server_time[row, 1] += _send_home(router, state[3], on_duty, on_duty - servers[interval], now)
+        on_duty = servers[interval]
+        now, gap, full = _advance(
+            customers,
+            router,
+            (
+                rates[interval] * is_open,
+                handle_times[interval],
+                handle_cv,
+                patience,
+                distribution,
+                arrival_cv,
+            ),
+            (on_duty, on_duty * is_open, rule, weights[interval]),
+            state,
+            (sums, thresholds, server_time, row),
+            log,
+            now,
+            stops[stretch],
+            gap,
+        )
+        if full:
+            return stretch, on_duty, now, gap
+    return len(stops), on_duty, now, gap
+
+
+@inlined
+def _send_home(rng: Generator, finishes: Floats, on_duty: int, leaving: int, now: float) -> float:
+    """Draw who leaves from all on duty, busy or not, and return the time that their contacts have left."""
+    overtime, place, staying = 0.0, 0, 0
+    while finishes[place] < np.inf:
+        finish, finishes[place] = finishes[place], np.inf
+        if rng.random() * (on_duty - place) < leaving:
+            overtime += finish - now
+            leaving -= 1
+        else:
+            _heap.push(finishes, staying, finish)
+            staying += 1
+        place += 1
+    return overtime
+
+
+@compiled
+def _advance(
     customers: Generator,
     router: Generator,
     demand: tuple[Floats, Floats, Floats, Floats, int, float],
     staff: tuple[int, int, int, Floats],
     state: tuple[Floats, Ints, Ints, Floats],
     tallies: tuple[Floats, Floats, Floats, int],
+    log: Floats | None,
     now: float,
     stop: float,
     gap: float,
@@ -70,6 +137,7 @@ def advance(
             answered = lines[k, place, DEADLINE] >= now
             wait = min(now, lines[k, place, DEADLINE]) - lines[k, place, ARRIVAL]
             record(sums, thresholds, int(lines[k, place, INTERVAL]), k, wait, answered)
+            write_log(log, lines[k, place, ARRIVAL], k, wait, answered, lines[k, place, HANDLE])
             if answered:
                 _heap.push(finishes, busy, now + lines[k, place, HANDLE])
                 busy += 1
@@ -95,6 +163,7 @@ def advance(
         sums[interval, k, WORK] += handle
         if busy < serving:
             record(sums, thresholds, interval, k, 0.0, True)
+            write_log(log, now, k, 0.0, True, handle)
             _heap.push(finishes, busy, now + handle)
             busy += 1
         else:

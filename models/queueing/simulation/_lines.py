@@ -18,6 +18,7 @@ from queueing.simulation._codes import (
     ARRIVAL,
     CUSTOMER_FIELDS,
     DEADLINE,
+    HANDLE,
     HEAD_START,
     INTERVAL,
     WITHIN,
@@ -83,8 +84,19 @@ def record(sums: Floats, thresholds: Floats, interval: int, k: int, wait: float,
         sums[interval, k, offset + j] += wait <= thresholds[k, j]
 
 
+@inlined
+def write_log(log: Floats | None, arrival: float, k: int, wait: float, answered: bool, handle: float) -> None:
+    """The log's first cell counts the rows below it. With no log, this compiles to nothing."""
+    if log is not None:
+        log[0, 0] += 1
+        row = int(log[0, 0])
+        log[row, 0], log[row, 1], log[row, 2], log[row, 3], log[row, 4] = arrival, k, wait, answered, handle
+
+
 @compiled
-def sweep(lines: Floats, first: Ints, end: Ints, sums: Floats, thresholds: Floats, now: float) -> None:
+def sweep(
+    lines: Floats, first: Ints, end: Ints, sums: Floats, thresholds: Floats, log: Floats | None, now: float
+) -> None:
     """Count and remove those who gave up before `now`, and close up each line in order."""
     for k in range(len(first)):
         kept = 0
@@ -92,6 +104,7 @@ def sweep(lines: Floats, first: Ints, end: Ints, sums: Floats, thresholds: Float
             if lines[k, place, DEADLINE] < now:
                 wait = lines[k, place, DEADLINE] - lines[k, place, ARRIVAL]
                 record(sums, thresholds, int(lines[k, place, INTERVAL]), k, wait, False)
+                write_log(log, lines[k, place, ARRIVAL], k, wait, False, lines[k, place, HANDLE])
             else:
                 for field in range(CUSTOMER_FIELDS):
                     lines[k, kept, field] = lines[k, place, field]

@@ -2,11 +2,12 @@
 
 import numpy as np
 from numpy.random import Generator, SeedSequence
+from numpy.typing import ArrayLike
 
 from queueing.arrays import Floats
 from queueing.simulation import _codes
 from queueing.simulation._draws import first_gap
-from queueing.simulation._kernel import advance
+from queueing.simulation._kernel import run_stretches
 from queueing.simulation._lines import sweep
 from queueing.simulation.system import DISTRIBUTIONS, RULES, System
 from queueing.simulation.tally import Tally
@@ -17,43 +18,54 @@ _FIRST_LINE_LENGTH = 1024
 
 
 class Replication:
-    """Starts empty at time zero, and sums into `rows` rows."""
+    """Starts empty at time zero, and sums into `rows` rows. `scheduled` is the rule for who leaves."""
 
-    def __init__(self, system: System, thresholds: Floats, rows: int, seed: Seed) -> None:
+    def __init__(
+        self, system: System, thresholds: Floats, rows: int, seed: Seed, scheduled: bool = False
+    ) -> None:
         classes = system.rates.shape[1]
-        self.system, self.thresholds = system, thresholds
+        self.system, self.thresholds, self.scheduled = system, thresholds, scheduled
         # Drawn, not spawned: spawning changes a SeedSequence, so its second use would differ from its first.
         keys = np.random.default_rng(seed).integers(2**63, size=(2, 2))
         self.customers, self.router = (np.random.default_rng(key) for key in keys)
         self.lines = np.empty((classes, _FIRST_LINE_LENGTH, _codes.CUSTOMER_FIELDS))
         self.first, self.end = np.zeros(classes, np.int64), np.zeros(classes, np.int64)
-        self.finishes = np.full(1, np.inf)
+        self.finishes = np.full(system.servers.max() + 1, np.inf)
         self.sums = np.zeros((rows, classes, _codes.WITHIN + 2 * thresholds.shape[1]))
         self.server_time = np.zeros((rows, 2))
-        self.now, self.gap = 0.0, first_gap(self.customers, system.arrival_cv)
+        self.log: Floats | None = None
+        self.on_duty, self.now, self.gap = 0, 0.0, first_gap(self.customers, system.arrival_cv)
 
-    def run(self, interval: int, row: int, stop: float, *, closed: bool = False) -> None:
-        """Play an interval until `stop`. If closed, nobody arrives and its servers are on overtime."""
+    def run(self, intervals: ArrayLike, rows: ArrayLike, stops: ArrayLike, closed: ArrayLike = False) -> None:
+        """Play some stretches of time: each an interval's conditions, summed into a row, until a stop.
+
+        While closed, nobody arrives and the interval's servers are on overtime.
+        """
         system = self.system
-        servers = int(system.servers[interval])
-        if servers >= len(self.finishes):
-            self.finishes = np.append(self.finishes, np.full(servers + 1 - len(self.finishes), np.inf))
         demand = (
-            system.rates[interval] * (not closed),
-            system.handle_times[interval],
+            system.rates,
+            system.handle_times,
             system.handle_cv,
             system.patience,
             DISTRIBUTIONS[system.distribution],
             system.arrival_cv,
         )
-        staff = (servers, 0 if closed else servers, RULES[system.discipline].code, system.weights[interval])
-        tallies = (self.sums, self.thresholds, self.server_time, row)
+        staff = (system.servers, self.scheduled, RULES[system.discipline].code, system.weights)
+        tallies = (self.sums, self.thresholds, self.server_time)
+        stretches = (
+            np.array(intervals, np.int64, ndmin=1),
+            np.array(rows, np.int64, ndmin=1),
+            np.array(stops, np.float64, ndmin=1),
+            np.array(closed, np.bool_, ndmin=1),
+        )
+        stretch = 0
         while True:
             state = (self.lines, self.first, self.end, self.finishes)
-            self.now, self.gap, full = advance(
-                self.customers, self.router, demand, staff, state, tallies, self.now, stop, self.gap
+            progress = (stretch, self.on_duty, self.now, self.gap)
+            stretch, self.on_duty, self.now, self.gap = run_stretches(
+                self.customers, self.router, demand, staff, state, tallies, self.log, stretches, progress
             )
-            if not full:
+            if stretch == len(stretches[0]):
                 return
             self._make_room()
 
@@ -88,7 +100,7 @@ class Replication:
         )
 
     def _sweep(self) -> None:
-        sweep(self.lines, self.first, self.end, self.sums, self.thresholds, self.now)
+        sweep(self.lines, self.first, self.end, self.sums, self.thresholds, self.log, self.now)
 
     def _make_room(self) -> None:
         """The lines grow with the longest queue, never with the length of the run."""

@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from queueing.arrays import Floats, non_negative, positive, require
 from queueing.simulation._replication import Replication, Seed
 from queueing.simulation.system import System, spread
-from queueing.simulation.tally import Tally
+from queueing.simulation.tally import Contacts, Tally
+
+WHO_LEAVES = ("scheduled", "first-free")
 
 _RELAXATION_TIMES = 8
 _LONGEST_WARM_UP = 1e9  # customers: a minute or two
@@ -26,11 +28,10 @@ def play(
     *,
     seed: Seed,
     starts: ArrayLike | None = None,
+    who_leaves: str = "scheduled",
 ) -> Tally:
     """Play the intervals in order, starting empty, with queues carried from one to the next.
 
-    - When the headcount falls, idle servers leave at once and then the first to finish a contact, so no
-      contact starts until fewer than the new headcount are busy.
     - The pool is closed in a gap, in an interval with neither servers nor demand, and after the end. The
       last open interval's servers then stay, under its weights, until the queue is clear or the pool
       opens again. That time is overtime.
@@ -38,22 +39,55 @@ def play(
       ever come, those who never give up are counted as unserved.
 
     Args:
+        system: The pool.
         length: Of each interval, or one for all.
         thresholds: Waits to count within: (classes, thresholds), or (thresholds,) for every class.
+        seed: Fixes the random numbers.
         starts: Of each interval, rising and not overlapping. By default there are no gaps.
+        who_leaves: When the headcount falls. Under `scheduled`, particular servers go, busy or not: each
+            finishes the contact in hand, in overtime, while the rest keep answering. Under `first-free`,
+            the idle go and then the first to finish, so no contact starts until enough have gone.
     """
-    intervals = len(system.servers)
-    lengths = positive("length", spread("length", length, (intervals,)))
+    return _played(system, length, thresholds, seed, starts, who_leaves, None)
+
+
+def contacts(
+    system: System,
+    length: ArrayLike,
+    *,
+    seed: int,
+    starts: ArrayLike | None = None,
+    who_leaves: str = "scheduled",
+) -> Contacts:
+    """The contacts of `play` with the same arguments, in order of arrival and less any left unserved."""
+    tally = _played(system, length, (), seed, starts, who_leaves, None)
+    log = np.zeros((1 + tally.answered.sum() + tally.abandoned.sum(), len(Contacts._fields)))
+    _played(system, length, (), seed, starts, who_leaves, log)
+    arrival, classes, wait, answered, handle_time = log[1:][log[1:, 0].argsort()].T
+    return Contacts(arrival, classes.astype(np.int64), wait, answered > 0, handle_time)
+
+
+def _played(
+    system: System,
+    length: ArrayLike,
+    thresholds: ArrayLike,
+    seed: Seed,
+    starts: ArrayLike | None,
+    who_leaves: str,
+    log: Floats | None,
+) -> Tally:
+    require(who_leaves in WHO_LEAVES, f"who_leaves must be {' or '.join(WHO_LEAVES)}")
+    rows = np.arange(len(system.servers))
+    lengths = positive("length", spread("length", length, rows.shape))
     ends, next_starts = _boundaries(starts, lengths)
-    replication = Replication(system, _thresholds(system, thresholds), intervals, seed)
     is_open = (system.servers > 0) | system.rates.any(axis=1)
-    last_open = 0
-    for interval in range(intervals):
-        if is_open[interval]:
-            last_open = interval
-            replication.run(interval, interval, ends[interval])
-        if replication.now < next_starts[interval]:
-            replication.run(last_open, interval, next_starts[interval], closed=True)
+    last_open = np.maximum.accumulate(rows * is_open)
+    # Each interval may have an open stretch, and then a closed one until the next begins.
+    row, closed = np.nonzero(np.column_stack([is_open, ~is_open | (ends < next_starts)]))
+    scheduled = who_leaves == "scheduled"
+    replication = Replication(system, _thresholds(system, thresholds), len(rows), seed, scheduled)
+    replication.log = log
+    replication.run(last_open[row], row, np.where(closed, next_starts[row], ends[row]), closed)
     replication.strand()
     return replication.tally(slice(None), lengths)
 
@@ -73,6 +107,15 @@ def steady(
     Arrivals go on until everyone counted has stopped waiting, so the last have no easier a time than the
     rest. The tally has a row for each of `batches` equal stretches of time, which are nearly independent
     if each is longer than `warm_up_time`, the default warm-up. With no demand, it is all zeros.
+
+    Args:
+        system: The pool.
+        customers: About how many arrivals to count, over all the batches.
+        thresholds: Waits to count within: (classes, thresholds), or (thresholds,) for every class.
+        seed: Fixes the random numbers.
+        interval: The one whose conditions are held.
+        batches: The number of rows.
+        warm_up: The time that passes before any arrival is counted.
 
     Raises:
         ValueError: If the interval has no steady state (see `System.has_steady_state`), or is so near to

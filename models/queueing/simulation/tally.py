@@ -1,8 +1,9 @@
 """What one replication counted."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from queueing.arrays import Floats, Ints
+from queueing.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,8 @@ class Tally:
         abandoned_within: The same for those who gave up.
         busy: (intervals,): server time spent on contacts during the interval, within its headcount.
         overtime: (intervals,): server time beyond the headcount, finishing a contact or clearing the
-            queue, from the interval's start to the next one's.
+            queue, from the interval's start to the next one's. All that of a scheduled leaver counts
+            in the interval at whose start they leave.
         duration: (intervals,): the interval's length. Occupancy is `busy / (servers * duration)`.
     """
 
@@ -45,3 +47,14 @@ class Tally:
     def total_wait(self) -> Floats:
         """Time waited until answered or giving up."""
         return self.answered_wait + self.abandoned_wait
+
+
+class Contacts(NamedTuple):
+    """An entry a contact. `arrival` is from the first interval's start, and `wait` lasts until the contact
+    is answered or gives up. One who gave up has the handle time that they would have taken."""
+
+    arrival: Floats
+    classes: Ints
+    wait: Floats
+    answered: Bools
+    handle_time: Floats

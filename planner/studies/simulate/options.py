@@ -7,6 +7,7 @@ from typing import Any
 from planner.core.errors import InputError
 from planner.core.names import match_name, name_key, parse_pairs
 from planner.core.units import parse_count, parse_number
+from queueing.simulation.run import WHO_LEAVES
 
 _DISTRIBUTIONS = ("exponential", "lognormal", "gamma")
 _LARGEST_CV = 10
@@ -26,6 +27,7 @@ class SimulationOptions:
     steady: bool
     aht_cv: float | Mapping[str, float] | None
     distribution: str
+    who_leaves: str
 
     def __init__(
         self,
@@ -35,6 +37,7 @@ class SimulationOptions:
         steady: bool = False,
         aht_cv: float | str | Mapping[str, float | str] | None = None,
         distribution: str | None = None,
+        who_leaves: str = "scheduled",
     ) -> None:
         if distribution is None:
             distribution = "exponential" if aht_cv is None else "lognormal"
@@ -45,6 +48,7 @@ class SimulationOptions:
             "steady": bool(steady),
             "aht_cv": None if aht_cv is None else _parse_cv(aht_cv),
             "distribution": match_name(distribution, _DISTRIBUTIONS, "--distribution", "distribution"),
+            "who_leaves": match_name(who_leaves, WHO_LEAVES, "--who-leaves", "rule"),
         }
         for name, value in values.items():
             object.__setattr__(self, name, value)

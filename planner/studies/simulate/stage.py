@@ -133,7 +133,14 @@ class Stage:
         timeline = self.demand.timeline
         for number in replications:
             seed = self._seed(stream, number)
-            yield play(self.system, timeline.length, self._thresholds[0], seed=seed, starts=timeline.elapsed)
+            yield play(
+                self.system,
+                timeline.length,
+                self._thresholds[0],
+                seed=seed,
+                starts=timeline.elapsed,
+                who_leaves=self.options.who_leaves,
+            )
 
     def _steady(self, stream: int, replications: range) -> Iterator[Tally]:
         """Replications share a warm-up. Each is at least as long as it, so they are all but independent."""
