@@ -6,7 +6,6 @@ from typer.testing import CliRunner
 from planner.cli.app import app
 from simulating.forecasts import PEAK
 
-
 HARSH = ("--replications", 40, "--who-leaves", "first-free")
 
 
