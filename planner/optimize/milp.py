@@ -1,11 +1,15 @@
 """Run HiGHS on a PuLP problem, and say truly how it ended.
 
 PuLP 3 calls a search that timed out "Optimal", and reads the objective as 0 if nothing was found. PuLP 4
-reports in another way. Both keep the HiGHS object, so the status and the bound are read from that.
+reports in another way. So PuLP only hands the programme over, and the rest is asked of HiGHS itself.
+
+A search begins from the best rounding of the fractional optimum. With windows for breaks, HiGHS alone can
+spend a long time on schedules far dearer than that.
 """
 
 import math
 import time
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,79 +20,127 @@ import highspy
 import numpy as np
 import pulp
 
+from queueing.arrays import Floats
+
 _ENDED = highspy.HighsModelStatus
-# Rounding stops on counts, not on seconds, so that the same input gives the same start.
-_ROUNDING = {"mip_rel_gap": 0.01, "mip_max_nodes": 1}
+_NONE_EXISTS = (_ENDED.kInfeasible, _ENDED.kUnboundedOrInfeasible)
+_ROUNDING_GAP = 0.01
+# With more coefficients than this, an interior-point method finds the fractional optimum far sooner.
+_LARGE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`solution` is None if none was found; otherwise the problem's variables hold it too.
+    """`solution` has each variable's value by name, or is None; the problem's variables hold it too.
 
-    `finished` says that time did not run out, so finished with no solution means that there is none.
-    No solution has an objective below `bound`.
+    `finished` says that no limit stopped the search, so finished with no solution means that there is none.
+    No solution has an objective below `bound`. Both that and `objective` leave out any constant term.
     """
 
-    solution: Any
+    solution: Mapping[str, float] | None
     finished: bool
     bound: float = 0.0
+    objective: float = math.inf
 
     @property
     def found(self) -> bool:
         return self.solution is not None
 
 
-def run(problem: Any, deadline: float, gap: float, start: Outcome | None = None) -> Outcome:
-    """Minimise an objective that cannot be negative, until `deadline` on the monotonic clock.
+def run(
+    problem: Any, deadline: float, gap: float, start: Outcome | None = None, nodes: int | None = None
+) -> Outcome:
+    """Minimise an objective that cannot be negative.
 
-    `start` is an earlier outcome over the same variables that still keeps to the constraints.
+    Args:
+        problem: A PuLP problem.
+        deadline: When to stop, on the monotonic clock.
+        gap: The share of the objective by which a solution may exceed the bound and end the search.
+        start: An earlier outcome to improve on. Variables that it lacks are filled in.
+        nodes: A limit on the search that, unlike time, stops it at the same place in every run. With 0 it
+            ends at the first rounding.
     """
     if time.monotonic() >= deadline:
         return Outcome(None, finished=False)
-    solver = _Started(deadline, gap, None if start is None else start.solution)
-    problem.solve(solver)
-    highs = problem.solverModel
-    status, bound = highs.getModelStatus(), highs.getInfo().mip_dual_bound
-    if status in (_ENDED.kInfeasible, _ENDED.kUnboundedOrInfeasible):
-        return Outcome(None, finished=True, bound=math.inf)
-    if status not in (_ENDED.kOptimal, _ENDED.kTimeLimit):
-        raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(status)}")
-    bound = max(bound if math.isfinite(bound) else 0.0, solver.relaxed_bound)
-    return Outcome(_solution(highs), status == _ENDED.kOptimal, bound)
+    solver = pulp.HiGHS(msg=False)
+    solver.createAndConfigureSolver(problem)
+    solver.buildSolverModel(problem)
+    # PuLP 4 keeps variables that appear nowhere, but does not hand them over.
+    variables = getattr(problem, "exported_variables", problem.variables)()
+    search = _Search(problem.solverModel.getLp(), deadline)
+    if start is not None and start.solution is not None:
+        known = np.array([start.solution.get(variable.name, np.nan) for variable in variables])
+        search.between(np.round(known), np.round(known), gap)
+    finished = search.minimise(gap, nodes)
+    if search.best is None:
+        return Outcome(None, finished, math.inf if finished else search.bound)
+    solution = {}
+    for variable, value in zip(variables, search.best.tolist(), strict=True):
+        variable.varValue = solution[variable.name] = value
+    return Outcome(solution, finished, min(search.bound, search.objective), search.objective)
 
 
-class _Started(pulp.HiGHS):
-    """HiGHS, begun from the best rounding of the fractional optimum.
+class _Search:
+    """The best solution and bound so far, over several runs of HiGHS."""
 
-    With windows for breaks, HiGHS alone can spend a long time on schedules far dearer than that.
-    """
+    def __init__(self, model: Any, deadline: float) -> None:
+        self._model, self._deadline = model, deadline
+        self._whole = np.array([kind == highspy.HighsVarType.kInteger for kind in model.integrality_], bool)
+        self._large = len(model.a_matrix_.value_) > _LARGE
+        self.best: Floats | None = None
+        self.objective, self.bound = math.inf, 0.0
 
-    def __init__(self, deadline: float, gap: float, start: Any) -> None:
-        super().__init__(msg=False, gapRel=gap)
-        self._deadline, self._start = deadline, start
-        self.relaxed_bound = 0.0
+    def minimise(self, gap: float, nodes: int | None) -> bool:
+        """Whether the search ran its course."""
+        relaxed = self._run(self._highs(solve_relaxation=True, solver="ipm" if self._large else "choose"))
+        if relaxed.getModelStatus() == _ENDED.kOptimal:
+            self.bound = max(relaxed.getObjectiveValue(), 0.0)
+            if not self._whole.any():
+                return self._keep(relaxed)
+            values = np.round(relaxed.getSolution().col_value, 6)
+            # Tight limits may leave no plain rounding that keeps to them.
+            for leeway in () if self._is_within(gap) else (0, 1):
+                rough = 1.0 if nodes == 0 else max(gap, _ROUNDING_GAP)
+                if self.between(np.floor(values) - leeway, np.ceil(values) + leeway, rough):
+                    break
+        if self._is_within(gap) or nodes == 0:
+            return self._is_within(gap)
+        highs = self._highs(mip_rel_gap=gap, mip_lp_solver="ipm" if self._large else "choose")
+        if nodes is not None:
+            highs.setOptionValue("mip_max_nodes", nodes)
+        if self.best is not None:
+            highs.setSolution(len(self.best), np.arange(len(self.best)), self.best)
+        self._keep(self._run(highs))
+        status, bound = highs.getModelStatus(), highs.getInfo().mip_dual_bound
+        if status not in (_ENDED.kOptimal, _ENDED.kTimeLimit, _ENDED.kSolutionLimit, *_NONE_EXISTS):
+            raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+        self.bound = max(self.bound, bound if math.isfinite(bound) else 0.0)
+        return status == _ENDED.kOptimal or status in _NONE_EXISTS
 
-    def callSolver(self, lp: Any, **_: Any) -> None:
-        highs = lp.solverModel
-        if (start := self._rounded(highs) or self._start) is not None:
-            highs.setSolution(start)
-        self._run(highs)
+    def between(self, lower: Floats, upper: Floats, gap: float) -> bool:
+        """Look briefly among solutions whose whole variables keep to these bounds, where they are not NaN."""
+        # It stops on counts, not on seconds, so that the same input gives the same result.
+        highs = self._highs(mip_rel_gap=gap, mip_max_nodes=1)
+        if len(columns := np.flatnonzero(self._whole)):
+            lower, upper = np.fmax(lower, self._model.col_lower_), np.fmin(upper, self._model.col_upper_)
+            highs.changeColsBounds(len(columns), columns, lower[columns], upper[columns])
+        return self._keep(self._run(highs))
 
-    def _rounded(self, highs: Any) -> Any:
-        relaxed = self._run(_copy(highs, {"solve_relaxation": True}))
-        if relaxed.getModelStatus() != _ENDED.kOptimal:
-            return None
-        self.relaxed_bound = max(relaxed.getObjectiveValue(), 0.0)
-        values = np.round(relaxed.getSolution().col_value, 6)
-        columns, most = np.arange(len(values)), np.array(highs.getLp().col_upper_)
-        # Tight limits may leave no plain rounding that keeps to them.
-        for leeway in (0, 1):
-            lower, upper = np.floor(values) - leeway, np.ceil(values) + leeway
-            near = _copy(highs, _ROUNDING)
-            near.changeColsBounds(len(values), columns, np.maximum(lower, 0), np.minimum(upper, most))
-            if (solution := _solution(self._run(near))) is not None:
-                return solution
-        return None
+    def _is_within(self, gap: float) -> bool:
+        return self.best is not None and self.objective - self.bound <= gap * self.objective + 1e-9
+
+    def _keep(self, highs: Any) -> bool:
+        found: bool = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if found and highs.getObjectiveValue() < self.objective:
+            self.best, self.objective = np.array(highs.getSolution().col_value), highs.getObjectiveValue()
+        return found
+
+    def _highs(self, **options: Any) -> Any:
+        highs = highspy.Highs()
+        for name, value in {"output_flag": False, **options}.items():
+            highs.setOptionValue(name, value)
+        highs.passModel(self._model)
+        return highs
 
     def _run(self, highs: Any) -> Any:
         highs.setOptionValue("time_limit", max(self._deadline - time.monotonic(), 0.0))
@@ -99,7 +151,8 @@ class _Started(pulp.HiGHS):
 def _run_interruptibly(highs: Any) -> None:
     """Python acts on Ctrl-C only between its own steps, so HiGHS runs aside and is told when to stop."""
     stop = Event()
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    for callback in (highs.cbMipInterrupt, highs.cbIpmInterrupt):
+        callback.subscribe(lambda event: event.interrupt(stop.is_set()))
     with ThreadPoolExecutor(1) as aside:
         running = aside.submit(highs.run)
         try:
@@ -110,16 +163,3 @@ def _run_interruptibly(highs: Any) -> None:
             while not running.done():
                 with suppress(KeyboardInterrupt):
                     wait([running])
-
-
-def _copy(highs: Any, options: dict[str, Any]) -> Any:
-    copy = highspy.Highs()
-    for name, value in {"output_flag": False, **options}.items():
-        copy.setOptionValue(name, value)
-    copy.passModel(highs.getLp())
-    return copy
-
-
-def _solution(highs: Any) -> Any:
-    feasible = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    return highs.getSolution() if feasible else None

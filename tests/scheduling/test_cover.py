@@ -122,7 +122,7 @@ def test_least_people_that_contradict_a_limit(rules, message):
         {"shrinkage": 1},
         {"max_headcount": 2.5},
         {"max_headcount": -1},
-        {"max_part_time": 30},
+        {"max_part_time": 130},
         {"cyclic": "no"},
     ],
 )

@@ -1,16 +1,16 @@
 """The status and gap are true however the search ends, under PuLP 3 and PuLP 4 alike."""
 
+import math
 import signal
 import threading
 import time
 
-import highspy
 import numpy as np
 import pandas as pd
 import pulp
 import pytest
 
-from planner.optimize import milp as highs
+from planner.optimize import milp
 from planner.studies.shifts import ShiftRules, shifts
 from scheduling.cases import MONDAY, need
 
@@ -29,13 +29,13 @@ def market_split(slack):
 
 def test_a_time_out_with_a_solution_is_not_optimal():
     problem, misses = market_split(slack=True)
-    outcome = highs.run(problem, time.monotonic() + 2, gap=0)
+    outcome = milp.run(problem, time.monotonic() + 2, gap=0)
     assert (outcome.found, outcome.finished) == (True, False)
     assert 0 <= outcome.bound < sum(miss.varValue for miss in misses)
 
 
 def test_a_time_out_with_no_solution_is_not_an_objective_of_zero():
-    outcome = highs.run(market_split(slack=False)[0], time.monotonic() + 0.3, gap=0)
+    outcome = milp.run(market_split(slack=False)[0], time.monotonic() + 0.3, gap=0)
     assert (outcome.found, outcome.finished) == (False, False)
 
 
@@ -45,13 +45,24 @@ def test_an_interrupt_stops_the_search():
     problem, _ = market_split(slack=False)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
+        # With no deadline, only the interrupt can end it.
         with pytest.raises(KeyboardInterrupt):
             timer.start()
-            highs.run(problem, time.monotonic() + 60, gap=0)
+            milp.run(problem, math.inf, gap=0)
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, previous)
-    assert problem.solverModel.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
+
+
+def test_a_limit_on_nodes_ends_the_search_and_keeps_its_start():
+    problem, misses = market_split(slack=True)
+    first = milp.run(problem, math.inf, gap=0, nodes=1)
+    half = problem.add_variable("half", 0, None, "Continuous")
+    problem += 2 * half >= pulp.lpSum(misses) + 1
+    problem.setObjective(1 * half)
+    second = milp.run(problem, math.inf, gap=0, start=first, nodes=0)
+    assert (first.finished, second.finished) == (False, False)
+    assert 0.5 <= half.varValue == second.objective <= (first.objective + 1) / 2 + 1e-6
 
 
 def week(breaks):
