@@ -17,7 +17,7 @@ from planner.core.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from planner.document.result import Result
+    from planner.document import Result
 
 _PANEL = "Output"
 
@@ -97,7 +97,7 @@ class OutputFlags:
 
         to_stream = write_csv if self.format is Format.csv else write_json
         if self.format is Format.table:
-            from planner.writers.terminal import write_summary
+            from planner.writers.formats import write_summary
 
             write_summary(result, sys.stdout)
         elif sys.stdout.isatty():

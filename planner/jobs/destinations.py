@@ -11,7 +11,7 @@ from pathlib import Path
 
 from planner.core.errors import InputError
 from planner.jobs.job import Job
-from planner.writers.files import WRITERS
+from planner.writers.formats import WRITERS
 from planner.writers.paths import check_is_no_input, check_writable, real
 
 _PLACEHOLDERS = {"{date}": "%Y-%m-%d", "{time}": "%H%M%S"}

@@ -1,1 +1,1 @@
-"""Writers. Each takes any `Result`."""
+"""Writers. Each takes any result or its `Document`, and knows no study."""

@@ -1,19 +1,19 @@
 """Files that appear whole or not at all."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
-from typing import TextIO
 
 import pandas as pd
 
 from planner.core.errors import InputError
-from planner.document.result import Result
+from planner.document import Result
+from planner.writers.formats import WRITERS
 from planner.writers.paths import Input, at_home, check_is_no_input, check_writable, real
 from planner.writers.publishing import Publication, Writer
-from planner.writers.text import write_csv, write_frame, write_json
+from planner.writers.text import write_frame
 
 
 def write(result: Result, *paths: str | os.PathLike[str]) -> None:
@@ -74,26 +74,3 @@ def written(writers: Mapping[Path, Writer]) -> Iterator[None]:
 def _check_suffix(path: Path) -> None:
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"Cannot write {path}: its name must end in one of {', '.join(WRITERS)}.")
-
-
-def _as_text(to_stream: Callable[[Result, TextIO], None]) -> Callable[[Result, Path], None]:
-    def to_file(result: Result, path: Path) -> None:
-        with path.open("w", encoding="utf-8", newline="") as stream:
-            to_stream(result, stream)
-
-    return to_file
-
-
-def _workbook(result: Result, path: Path) -> None:
-    from planner.writers.workbook import write_workbook
-
-    write_workbook(result, path)
-
-
-def _report(result: Result, path: Path) -> None:
-    from planner.report import write_report
-
-    write_report(result, path)
-
-
-WRITERS = {".csv": _as_text(write_csv), ".json": _as_text(write_json), ".xlsx": _workbook, ".html": _report}

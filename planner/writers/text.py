@@ -6,7 +6,7 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from planner.document.result import Result
+from planner.document import Result
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _DECIMALS = 8

@@ -10,7 +10,8 @@ import pytest
 import planner
 from planner import Settings
 from planner.core.timeline import Timeline
-from planner.report import page_of, peak_charts, words
+from planner.report import peak_charts, words
+from planner.report.old_pages import page_of
 from planner.report.page import Chart
 from planner.studies.compare import compare
 from planner.studies.simulate import simulate

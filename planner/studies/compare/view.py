@@ -9,9 +9,9 @@ from planner.core.names import list_names
 from planner.core.units import count_of, format_duration, format_number, format_percent
 from planner.document.result import Kind, Summary, Table
 from planner.document.wording import pool_weights
+from planner.report.old_plan_view import plan_assumptions
 from planner.studies.compare.result import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
 from planner.studies.compare.tables import figures_of, weights_in_words
-from planner.studies.plan.view import plan_assumptions
 from queueing.disciplines import REGISTRY
 
 _LABELS = {SEPARATE: "a pool for each class", FCFS: "one fcfs pool", GIVEN: "the routing given"}

@@ -1,8 +1,8 @@
 """The result of `plan`, `evaluate` and `weights`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -11,13 +11,15 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.staffing import Staffing
-from planner.document.result import Summary
+from planner.document import Document, Kind, data_sheet
+from planner.studies.base import StudyResult
+from planner.studies.plan.view.document import Question as Question
+from planner.studies.plan.view.document import plan_document
+from planner.studies.plan.view.tables import frame_kinds
 
-Question = Literal["plan", "evaluate", "weights"]
 
-
-@dataclass(frozen=True, eq=False)
-class Plan:
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(StudyResult):
     """Servers, weights and service in every pool and interval.
 
     `failed` names the pools that could not be planned, each with the reason.
@@ -71,7 +73,16 @@ class Plan:
 
         return plan_dict(self)
 
-    def summary(self) -> Summary:
-        from planner.studies.plan.view import plan_summary
+    def document(self) -> Document:
+        return self._document(frame_kinds(self.pools))
+
+    def _document(self, kinds: Mapping[str, Kind], confirmed: bool = False) -> Document:
+        """For a subclass too, which has further `kinds` of column, or has `confirmed` the plan."""
+        sheet = data_sheet("intervals", "Intervals", self.to_frame, kinds)
+        parts = self.question, self.overview, self.settings, self.source, self.failed, sheet
+        return replace(plan_document(*parts, confirmed), notes=self.notes, warnings=self.warnings)
+
+    def summary(self) -> Any:
+        from planner.report.old_plan_view import plan_summary
 
         return plan_summary(self)

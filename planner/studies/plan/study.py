@@ -9,7 +9,7 @@ from planner.core.messages import Message, command, option
 from planner.core.problem import Problem, check_pool
 from planner.core.service import Service
 from planner.core.settings import Settings, Targets, as_settings
-from planner.core.units import count_of
+from planner.document.certainty import untested_warnings
 from planner.evaluators.forecast_error import at_planning_volume
 from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.headcount import is_separable, service_of
@@ -151,14 +151,7 @@ def work_out(
     if question == "evaluate" and any(pool.origin in ("proven", "searched") for pool in pools):
         notes += (Message(f"No {option('weights')} were given, so the best for this headcount were used."),)
     warnings = tuple(map(Message, demand.warnings)) + left_out_warnings(failed)
-    if untested := sum(int(pool.untested.sum()) for pool in pools):
-        warnings += (
-            Message(
-                f"In {count_of(untested, 'interval')} the approximation for unequal handle times is used "
-                "outside the range where its error was measured.",
-                f"Check the plan with {command('simulate')}.",
-            ),
-        )
+    warnings += untested_warnings(pools)
     return Plan(question, settings, pools, demand.source, notes, warnings, failed)
 
 

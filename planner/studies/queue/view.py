@@ -8,8 +8,8 @@ from planner.core.service import Service
 from planner.core.units import count_of, format_number, format_percent, format_share
 from planner.document.result import Kind, Summary, Table
 from planner.document.wording import pool_weights
+from planner.report.old_plan_view import interval_verdict, plan_assumptions, plan_risks
 from planner.studies.plan.result import Plan
-from planner.studies.plan.view import interval_verdict, plan_assumptions, plan_risks
 
 _COLUMNS: dict[str, tuple[str, Kind]] = {
     "wait_probability": ("Must wait", "share"),

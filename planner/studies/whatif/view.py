@@ -8,7 +8,7 @@ import pandas as pd
 from planner.core.names import list_names
 from planner.core.units import count_of, format_number, format_percent
 from planner.document.result import Summary
-from planner.studies.plan.view import plan_assumptions
+from planner.report.old_plan_view import plan_assumptions
 from planner.studies.whatif.result import Outcome, WhatIf
 from planner.studies.whatif.summary_tables import headroom_tables, restore_table, service_table
 from planner.studies.whatif.tables import routing_in_words

@@ -1,0 +1,43 @@
+"""How sure the formulas' figures are: one message for each approximation, with its size."""
+
+from collections.abc import Sequence
+
+from planner.core.messages import Message, command
+from planner.core.service import Service
+from planner.core.units import count_of
+
+_CHECK = f"Check the plan with {command('simulate')}."
+
+
+def vouches(pools: Sequence[Service]) -> bool:
+    """Whether every figure is exact, or within the range where its approximation's error was measured."""
+    return not any(pool.untested.any() for pool in pools)
+
+
+def untested_warnings(pools: Sequence[Service]) -> tuple[Message, ...]:
+    """The message of `how_sure` that is also a warning, so that it reaches those who ask only for a CSV."""
+    if vouches(pools):
+        return ()
+    intervals = count_of(sum(int(pool.untested.sum()) for pool in pools), "interval")
+    fact = (
+        f"In {intervals} the approximation for unequal handle times is used outside the range where its "
+        "error was measured. Service there may be far worse than shown."
+    )
+    return (Message(fact, _CHECK),)
+
+
+def how_sure(pools: Sequence[Service], confirmed: bool = False) -> list[Message]:
+    """Nothing where the figures are exact, or once a simulation has `confirmed` the plan."""
+    if confirmed:
+        return []
+    messages = list(untested_warnings(pools))
+    if not messages and (unequal := sum(int((~pool.problem.traffic.exact).sum()) for pool in pools)):
+        fact = (
+            f"Approximate in {count_of(unequal, 'interval')}, where handle times differ by class: service "
+            "levels are usually within 1 point."
+        )
+        messages.append(Message(fact, _CHECK))
+    if any((pool.servers % 1).any() for pool in pools):
+        fact = "Approximate: fractional servers are interpolated between the whole numbers on each side."
+        messages.append(Message(fact, "Use them for budgets, not rosters."))
+    return messages

@@ -1,0 +1,46 @@
+"""A result as one HTML file for a manager: the decision, then charts, then the assumptions."""
+
+from pathlib import Path
+
+from planner.document.result import Result
+from planner.report import compare_page, plan_page, shifts_page, simulation_page, whatif_page
+from planner.report.page import Page, Section
+from planner.report.render import render
+from planner.studies.compare import Comparison
+from planner.studies.plan.result import Plan
+from planner.studies.queue.study import QueueResult
+from planner.studies.shifts import Schedule
+from planner.studies.simulate import Simulation, VerifiedPlan
+from planner.studies.whatif import WhatIf
+
+
+def write_report(result: Result, path: Path) -> None:
+    """Raises OSError if the file cannot be written."""
+    path.write_text(render(page_of(result), result), encoding="utf-8", errors="replace", newline="\n")
+
+
+def page_of(result: Result) -> Page:
+    summary = result.summary()
+    match result:
+        case VerifiedPlan():
+            return simulation_page.verified_page(result, summary)
+        case Plan():
+            return plan_page.plan_page(result, summary)
+        case QueueResult():
+            return plan_page.queue_page(result, summary)
+        case Comparison():
+            return compare_page.compare_page(result, summary)
+        case WhatIf():
+            return whatif_page.whatif_page(result, summary)
+        case Simulation():
+            return simulation_page.simulation_page(result, summary)
+        case Schedule():
+            return shifts_page.shifts_page(result, summary)
+    return Page(
+        title=summary.title,
+        headline=summary.headline,
+        facts=summary.facts,
+        risks=summary.risks,
+        sections=[Section("In detail", summary.tables)],
+        assumptions=summary.assumptions,
+    )

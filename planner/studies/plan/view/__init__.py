@@ -1,0 +1,1 @@
+"""A plan as a document. Its pieces take services, so other studies build on them too."""

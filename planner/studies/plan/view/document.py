@@ -1,0 +1,176 @@
+"""The whole of a plan's document: its headline, and the order of its parts."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from planner.core.messages import Message
+from planner.core.overview import Overview
+from planner.core.service import Service
+from planner.core.settings import Settings
+from planner.core.units import count_of, format_percent, format_share
+from planner.document import Axis, Chart, Deferred, Document, Figure, Section, Series, Verdict, bar_chart
+from planner.document import service_charts as charts
+from planner.document.assumptions import input_assumptions
+from planner.document.certainty import how_sure, vouches
+from planner.document.charts import Colour
+from planner.document.surfaces import PAGE, WORKBOOK
+from planner.document.words import SERVER_IS_AGENT, dates_covered, hours_words, joined, rounded, when
+from planner.studies.plan.view import tables
+from planner.studies.plan.view.figures import plan_figures
+from planner.studies.plan.view.peak import peak_charts, peak_row
+from planner.studies.plan.view.risks import plan_risks
+
+Question = Literal["plan", "evaluate", "weights"]
+_TITLES = {"plan": "Staffing plan", "evaluate": "Service at this headcount", "weights": "Best weights"}
+_MOST_BARS = 15
+
+
+def plan_document(
+    question: Question,
+    overview: Overview,
+    settings: Settings,
+    source: str,
+    failed: Mapping[str, Message],
+    sheet: Deferred,
+    confirmed: bool = False,
+) -> Document:
+    """`sheet` is the CSV's table, and `confirmed` says that a simulation has borne the plan out."""
+    pools, planned = overview.pools, question == "plan"
+    return Document(
+        _TITLES[question],
+        headline(overview, planned, failed, confirmed),
+        verdict(overview, failed, confirmed),
+        lead=joined(_lead(question, overview, settings), SERVER_IS_AGENT),
+        period=dates_covered(pool.demand.timeline for pool in pools),
+        figures=list(plan_figures(overview, planned)),
+        risks=list(plan_risks(overview, failed)),
+        caveats=how_sure(pools, confirmed),
+        sections=[
+            Section("sheets", "", [sheet]),
+            *plan_sections(overview, planned),
+            Section("detail", "In detail", tables.interval_tables(overview)),
+        ],
+        assumptions=list(plan_assumptions(overview, settings, source)),
+        main_chart="servers" if len(pools) == 1 else "pools",
+    )
+
+
+def size(overview: Overview) -> str:
+    """The staffing, for a headline."""
+    return f"{hours_words(overview.hours)} and a peak of {count_of(overview.peak.servers, 'server')}"
+
+
+def misses(overview: Overview) -> str:
+    """Such as `in 3 of 196 intervals and over 2 days`; nothing where every target holds."""
+    parts = (
+        [f"in {overview.missed:,} of {count_of(overview.intervals, 'interval')}"] if overview.missed else []
+    )
+    for period in dict.fromkeys(own.target.period for _, own in overview.missed_periods):
+        names = {own.label: own.name for _, own in overview.missed_periods if own.target.period == period}
+        parts.append(f"over {names.popitem()[1] if len(names) == 1 else f'{len(names):,} {period}s'}")
+    return " and ".join(parts)
+
+
+def headline(
+    overview: Overview, planned: bool, failed: Mapping[str, Message], confirmed: bool = False
+) -> str:
+    staffing = size(overview)
+    left_out = f"{count_of(len(failed), 'pool')} could not be planned." if failed else ""
+    if not overview.holds:
+        what = "Targets are missed" if overview.has_targets else "The servers cannot keep up"
+        return joined(f"{what} {misses(overview)}, with {staffing}.", left_out)
+    if failed:
+        return f"{left_out} The rest take {staffing}."
+    if not overview.has_targets:
+        return f"No interval is overloaded with {staffing}."
+    if not (confirmed or vouches(overview.pools)):
+        return f"The targets may not be met with {staffing}: only a simulation can tell."
+    return f"Meeting every target takes {staffing}." if planned else f"Every target is met with {staffing}."
+
+
+def verdict(overview: Overview, failed: Mapping[str, Message], confirmed: bool = False) -> Verdict:
+    if not overview.holds:
+        return Verdict("Targets missed" if overview.has_targets else "Overloaded", "missed")
+    if failed:
+        return Verdict("Incomplete", "missed")
+    if not overview.has_targets:
+        return Verdict("No targets set", "met")
+    if not (confirmed or vouches(overview.pools)):
+        return Verdict("Needs a simulation", "unsure")
+    return Verdict("Every target met", "met")
+
+
+def _lead(question: Question, overview: Overview, settings: Settings) -> str:
+    forecast = f"a forecast of {count_of(round(overview.volume), 'contact')}"
+    if len(overview.pools) > 1:
+        forecast += f" in {len(overview.pools):,} pools"
+    if question != "plan":
+        chosen = ", with the priorities that suit it best" if question == "weights" else ""
+        return f"This is what the given headcount delivers for {forecast}{chosen}."
+    if settings.confidence:
+        forecast += f", with {format_share(settings.confidence)} confidence against error in it"
+    return f"This is the staffing for {forecast}."
+
+
+def plan_assumptions(overview: Overview, settings: Settings, source: str) -> Iterator[Figure]:
+    yield from input_assumptions(overview.pools, settings, source)
+    if not any(pool.settings.volume_cv for pool in overview.pools):
+        yield Figure("forecast", "Forecast", "taken as right, with no allowance for error")
+    intervals = "each interval in steady state, with no queue carried over"
+    if overview.overtime_hours is not None:
+        intervals = "queues carry over from one interval to the next"
+    yield Figure("model", "Model", f"{intervals}; exponential handle times")
+    yield Figure("exact", "Figures", "exact for that model" if overview.exact else "approximate where marked")
+
+
+def plan_sections(overview: Overview, planned: bool) -> Iterator[Section]:
+    """`pools` if there are several, then `staffing`, `service` and `peak` for each pool that is shown."""
+    pools, totals = overview.pools, [tables.class_table(overview)]
+    if len(pools) > 1:
+        chart = Deferred("pools", lambda: _pools_chart(overview), PAGE | WORKBOOK)
+        yield Section(
+            "pools", "All pools", [chart, tables.pool_table(overview), *totals], charts.pools_note(len(pools))
+        )
+    for pool in charts.shown_pools(pools):
+        name, (columns, cut) = (pool.demand.name, len(pools)), charts.shown_targets(pool)
+        on = PAGE | WORKBOOK if len(pools) == 1 else PAGE
+        staffing = Deferred("staffing", partial(charts.staffing_charts, pool), on)
+        yield Section("staffing", charts.heading("Demand and staffing", *name), [staffing])
+        service = [*(totals if len(pools) == 1 else []), _service_charts(pool, columns)]
+        yield Section("service", charts.heading("Service against target", *name), service, cut)
+        yield _peak_section(pool, planned, charts.heading("At the peak", *name))
+
+
+def _service_charts(pool: Service, columns: list[int]) -> Deferred:
+    def build() -> Iterator[Chart]:
+        for column in columns:
+            yield from charts.service_chart(pool, column)
+        yield from charts.chance_chart(pool)
+
+    return Deferred("service", build)
+
+
+def _peak_section(pool: Service, planned: bool, title: str) -> Section:
+    row = peak_row(pool, planned)
+    contacts = count_of(round(float(pool.demand.volume[row].sum()), 1), "contact")
+    intro = f"The busiest interval is {when(pool.demand.timeline, row)}, with {contacts} and "
+    intro += f"{count_of(pool.servers[row], 'server')}."
+    if not np.isnan(pool.overtime).all():
+        intro += " These charts take it alone, with no queue carried over."
+    return Section("peak", title, [Deferred("peak", lambda: peak_charts(pool, row))], intro)
+
+
+def _pools_chart(overview: Overview) -> list[Chart]:
+    pools = sorted(overview.pools, key=lambda pool: -pool.hours)[:_MOST_BARS]
+    texts = [rounded(pool.hours) + ("" if pool.holds else ", misses") for pool in pools]
+    colours: list[Colour] = [0 if pool.holds else "bad" for pool in pools]
+    share = format_percent(pools[0].hours / (overview.hours or 1))
+    title = f"The largest pool, {pools[0].demand.name}, takes {share} of the hours"
+    cut = f", for the {_MOST_BARS} largest" if len(overview.pools) > _MOST_BARS else ""
+    note = f"Server-hours by pool{cut}."
+    bars = Series("", [pool.hours for pool in pools], "bars", colours, texts=texts)
+    names = [str(pool.demand.name) for pool in pools]
+    return bar_chart("pools", title, note, names, [bars], Axis("Server-hours"), on=PAGE | WORKBOOK)

@@ -1,0 +1,58 @@
+"""A plan's key figures."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from planner.core.overview import Overview
+from planner.core.units import count_of, format_number, format_percent, format_share
+from planner.document import TERMINAL, WORKBOOK, Figure
+from planner.document.assumptions import routing_figures
+from planner.document.words import where
+
+
+def plan_figures(overview: Overview, planned: bool) -> Iterator[Figure]:
+    yield from hours_figures(overview)
+    yield peak_figure(overview)
+    if overview.hours:
+        yield Figure("occupancy", "Occupancy", overview.occupancy, "share", "of time on duty is busy")
+    yield from routing_figures(overview.pools)
+    if planned:
+        yield from _set_by(overview)
+    if len(chances := overview.chances):
+        mean, least = format_percent(chances.mean()), format_percent(chances.min())
+        chance = f"{mean} in an average interval, {least} at worst"
+        yield Figure("chance", "Chance targets hold", chance, detail="allowing for error in the forecast")
+
+
+def hours_figures(overview: Overview) -> Iterator[Figure]:
+    """From hours on duty to what they cost."""
+    yield Figure("server_hours", "Server-hours", overview.hours, "number", "ready to take contacts")
+    if shrinkages := {pool.settings.shrinkage for pool in overview.pools} - {0}:
+        rate = f"{format_share(min(shrinkages))} " if len(shrinkages) == 1 else ""
+        detail = f"with {rate}shrinkage"
+        yield Figure("scheduled_hours", "Scheduled hours", overview.scheduled_hours, "number", detail)
+    if (overtime := overview.overtime_hours) is not None:
+        detail = "finishing contacts and clearing the queue"
+        yield Figure("overtime_hours", "Overtime hours", round(overtime, 1), "number", detail)
+    if (cost := overview.cost) is not None:
+        rates = {pool.settings.cost_per_hour or 0 for pool in overview.pools}
+        detail = (
+            f"at {format_number(min(rates))} an hour" if len(rates) == 1 else "at each pool's hourly rate"
+        )
+        yield Figure("cost", "Cost", cost, "money", detail)
+
+
+def peak_figure(overview: Overview) -> Figure:
+    peak = overview.peak
+    level = len(overview.pools) == 1 and np.ptp(peak.pool.servers) == 0
+    place = "in every interval" if level else where(peak.pool.demand, peak.row)
+    return Figure("peak", "Peak servers", peak.servers, "count", place)
+
+
+def _set_by(overview: Overview) -> Iterator[Figure]:
+    counts = Counter(name for pool in overview.pools for name in pool.binding.tolist() if name is not None)
+    if set(counts) - {"all"}:
+        names = ", ".join(f"{name} ({count_of(count, 'interval')})" for name, count in counts.most_common(4))
+        yield Figure("set_by", "Headcount set by", names, on=TERMINAL | WORKBOOK)

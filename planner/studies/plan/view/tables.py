@@ -1,0 +1,132 @@
+"""A plan's tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.core.names import list_names
+from planner.core.overview import Overview, Place
+from planner.core.service import Service
+from planner.document import SCREENS, TERMINAL, Column, Kind, Table
+from planner.document.wording import pool_weights
+
+_MOST_INTERVALS, _MOST_MISSES, _MOST_POOLS = 48, 10, 20
+
+
+def class_table(overview: Overview, key: str = "classes", title: str = "Service by class") -> Table:
+    """A row for each class and target, over all the pools that have it."""
+    totals = overview.by_class()
+    kinds: list[Kind] = [own.target.unit if own.target else "share" for own in totals]
+    patient = any(pool.settings.patience is not None for pool in overview.pools)
+    targets, periods = overview.has_targets, any(own.periods for own in totals)
+    met = [
+        f"{len(own.periods) - own.missed_periods:,} of {len(own.periods):,}" if own.periods else None
+        for own in totals
+    ]
+    columns = [
+        Column("class", "Class", [own.name for own in totals]),
+        Column("volume", "Volume", [round(own.volume, 1) for own in totals], "number"),
+        Column(
+            "target",
+            "Target",
+            [own.target.describe() if own.target else "none" for own in totals],
+            when=targets,
+        ),
+        Column("overall", "Overall", [own.overall for own in totals], kinds, when=targets),
+        Column("worst", "Worst", [own.worst for own in totals], kinds, when=targets),
+        Column("mean_wait", "Mean wait", [own.mean_wait for own in totals], "seconds"),
+        Column("abandoned", "Abandon", [own.abandoned for own in totals], "share", when=patient),
+        Column("missed", "Missed", [own.missed for own in totals], "count", when=targets),
+        Column("periods_met", "Periods met", met, when=periods),
+    ]
+    caption = "Overall is weighted by volume. Worst is the worst interval. Missed counts intervals"
+    caption += " below the floor, for a target over a period." if periods else "."
+    return Table(key, title, columns, caption if targets else "")
+
+
+def pool_table(overview: Overview) -> Table:
+    pools = overview.pools
+    columns = [
+        Column("pool", "Pool", [pool.demand.name for pool in pools]),
+        Column("server_hours", "Server-hours", [pool.hours for pool in pools], "number"),
+        Column("peak", "Peak", [pool.servers.max() for pool in pools], "count"),
+        Column("missed", "Missed", [pool.missed for pool in pools], "count"),
+        Column("met", "Met", [pool.holds for pool in pools], "flag", when=bool(overview.missed_periods)),
+        Column(
+            "weights",
+            "Weights",
+            [pool_weights(pool) for pool in pools],
+            when=any(pool.origin != "unused" for pool in pools),
+        ),
+    ]
+    ranked = sorted(range(len(pools)), key=lambda at: (pools[at].holds, -pools[at].missed, -pools[at].hours))
+    note = f"{_MOST_POOLS} of the {len(pools):,} pools: any that fall short most often, then the largest."
+    return Table("pools", "Pools", columns, extract=ranked[:_MOST_POOLS], extract_note=note, verdict="met")
+
+
+def interval_tables(overview: Overview) -> list[Table]:
+    """Every interval of a short plan; otherwise those that miss by most. The workbook has the CSV's."""
+    if overview.intervals <= _MOST_INTERVALS:
+        places = [Place(pool, row) for pool in overview.pools for row in range(len(pool.demand))]
+        return [_interval_table("intervals", "Intervals", places, "")]
+    misses = [
+        (float(margins[row]), order, int(row))
+        for order, pool in enumerate(overview.pools)
+        if pool.missed and (margins := _least_margins(pool)).size
+        for row in np.flatnonzero(~pool.met)
+    ]
+    worst = sorted((order, row) for _, order, row in sorted(misses)[:_MOST_MISSES])
+    caption = f"The worst {_MOST_MISSES} of {len(misses):,}." if len(misses) > _MOST_MISSES else ""
+    places = [Place(overview.pools[order], row) for order, row in worst]
+    return [_interval_table("misses", "Intervals that miss a target", places, caption)]
+
+
+def _least_margins(pool: Service) -> np.ndarray:
+    return np.nan_to_num(pool.problem.margins(pool.achieved)).min(axis=1, initial=0)
+
+
+def _interval_table(key: str, title: str, places: Sequence[Place], caption: str) -> Table:
+    scheduled = {pool: pool.scheduled for pool in {at.pool for at in places}}
+    shrinks = any(pool.settings.shrinkage for pool in scheduled)
+    set_by = [at.pool.binding[at.row] for at in places]
+    columns = [
+        Column("interval", "Interval", [str(at) for at in places]),
+        Column(
+            "volume", "Volume", [round(at.pool.demand.volume[at.row].sum(), 1) for at in places], "number"
+        ),
+        Column("servers", "Servers", [at.servers for at in places], "count"),
+        Column(
+            "scheduled", "Scheduled", [scheduled[at.pool][at.row] for at in places], "count", when=shrinks
+        ),
+        Column("occupancy", "Occupancy", [at.pool.occupancy[at.row] for at in places], "share"),
+        Column("set_by", "Set by", set_by, on=TERMINAL, when=bool(set(set_by) - {None, "all"})),
+        Column("result", "Result", [interval_verdict(at.pool, at.row) for at in places]),
+    ]
+    return Table(key, title, columns, caption, on=SCREENS)
+
+
+def interval_verdict(pool: Service, row: int) -> str:
+    if pool.met[row]:
+        return "unsure" if pool.untested[row] and pool.problem.targets else "met"
+    if pool.overloaded[row]:
+        return "overloaded"
+    if short := dict.fromkeys(pool.demand.classes[index] for index in pool.problem.owner[~pool.kept[row]]):
+        return "missed" if len(pool.demand.classes) == 1 else f"misses {list_names(short)}"
+    cap = pool.settings.max_occupancy
+    return "over the occupancy cap" if cap and pool.occupancy[row] > cap else "below the confidence asked"
+
+
+def frame_kinds(pools: Sequence[Service]) -> dict[str, Kind]:
+    """The kinds of the CSV's columns that are more than plain numbers."""
+    kinds: dict[str, Kind] = {
+        "shrinkage": "share",
+        "occupancy": "share",
+        "chance": "share",
+        "overtime": "seconds",
+    }
+    for pool in pools:
+        for index, name in enumerate(pool.demand.classes):
+            kinds |= {f"{name}_aht": "seconds", f"{name}_mean_wait": "seconds", f"{name}_abandoned": "share"}
+            for suffix in ("", *(f"_{n + 1}" for n in range(1, len(pool.problem.columns_of(index))))):
+                kinds |= {f"{name}_service_level{suffix}": "share", f"{name}_percentile{suffix}": "seconds"}
+    return kinds
