@@ -24,6 +24,12 @@ def scheduled_for(servers: Floats, shrinkage: float, fractional: bool = False) -
     return gross if fractional else np.ceil(gross - rounding) + 0.0
 
 
+def servers_from(scheduled: Floats, shrinkage: float, fractional: bool = False) -> Floats:
+    """The most servers that `scheduled` people give: the inverse of `scheduled_for`."""
+    net = scheduled * (1 - shrinkage)
+    return net if fractional else np.round(net) - (scheduled_for(np.round(net), shrinkage) > scheduled)
+
+
 @dataclass(frozen=True, eq=False)
 class PoolStaffing:
     """One pool's `servers` in each interval, and `scheduled` (before shrinkage) if the table gave it.

@@ -62,3 +62,11 @@ def json_values(values: NDArray[np.float64], whole: bool = False) -> list[Any]:
     if whole and finite.all():
         return [plain_number(value) for value in values.tolist()]
     return values.tolist() if finite.all() else np.where(finite, values, np.array(None)).tolist()
+
+
+def finite_only(figures: dict[str, Any]) -> dict[str, Any]:
+    """For JSON, with None where a figure has no finite value."""
+    return {
+        name: None if isinstance(value, float) and not np.isfinite(value) else value
+        for name, value in figures.items()
+    }

@@ -21,9 +21,10 @@ from planner.studies.plan.study import plan
 from planner.studies.shifts import Schedule, shifts
 from planner.studies.simulate import verify
 from planner.studies.simulate.options import check_classes
-from planner.studies.whatif import Scenario, WhatIf, whatif
-from planner.studies.whatif.files import read_scenarios
-from planner.studies.whatif.gathering import gather
+from planner.studies.whatif import Scenario, WhatIf
+from planner.studies.whatif.requests import Request, gather
+from planner.studies.whatif.scenario_file import read_scenarios
+from planner.studies.whatif.study import answer
 
 Made = TypeVar("Made", bound=Result)
 
@@ -31,8 +32,7 @@ Made = TypeVar("Made", bound=Result)
 @dataclass(frozen=True, eq=False)
 class Prepared:
     demand: Demand
-    scenarios: list[str | Scenario]
-    sweeps: list[str]
+    scenarios: list[Request]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def prepare(job: Job, record: Record) -> Prepared:
         with speaking_of("shifts"):
             read_shifts(job.locate(job.shifts.file), job.shifts.read)
     if job.whatif is None:
-        return Prepared(demand, [], [])
+        return Prepared(demand, [])
     with speaking_of("whatif"):
         return _with_scenarios(job, job.whatif, demand, record)
 
@@ -98,9 +98,7 @@ def _with_scenarios(job: Job, step: WhatIfStep, demand: Demand, record: Record) 
             own, own_sweeps = read_scenarios(path)
         scenarios += own
         sweeps += own_sweeps
-    prepared = Prepared(demand, [*scenarios, *step.scenarios], [*sweeps, *step.sweeps])
-    gather(demand, prepared.scenarios, prepared.sweeps)
-    return prepared
+    return Prepared(demand, gather(demand, [*scenarios, *step.scenarios], [*sweeps, *step.sweeps]))
 
 
 def perform(job: Job, prepared: Prepared, record: Record) -> Results:
@@ -113,13 +111,7 @@ def perform(job: Job, prepared: Prepared, record: Record) -> Results:
         final = _step("verify", record, lambda: verify(planned, job.verify, execution=execution))
     record.totals = final.totals
     if job.whatif is not None:
-        answers = _step(
-            "whatif",
-            record,
-            lambda: whatif(
-                demand, job.settings, prepared.scenarios, sweeps=prepared.sweeps, execution=execution
-            ),
-        )
+        answers = _step("whatif", record, lambda: answer(planned, prepared.scenarios, execution))
     if (step := job.shifts) is not None:
         schedule = _step("shifts", record, lambda: _schedule(job, step, final, record))
     return Results(final, answers, schedule)

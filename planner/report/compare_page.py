@@ -13,8 +13,9 @@ from planner.report.page import Chart, Page, Section, Tile
 from planner.report.periods import Periods
 from planner.report.plotting import COUNT
 from planner.report.pool_sections import heading, pool_sections, pools_note, shown_pools
-from planner.studies.compare.result import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
-from planner.studies.compare.tables import figures_of
+from planner.studies.compare.arrangement import FCFS, GIVEN, SEPARATE, Arrangement
+from planner.studies.compare.frames import figures_of
+from planner.studies.compare.result import Comparison
 
 _NAMES = {SEPARATE: "a pool for each class", FCFS: "one shared line", GIVEN: "the routing given"}
 _MOST_CLASSES = 4
@@ -76,7 +77,7 @@ def _headline(best: Arrangement) -> str:
 
 
 def _lead(comparison: Comparison) -> str:
-    best, figures = comparison.best, figures_of(comparison, comparison.best)
+    best, figures = comparison.best, figures_of(comparison.best, comparison.arrangements)
     hours = count_of(words.hours(figures["server_hours"]), "server-hour")
     if best.missed:
         return f"With {hours}, it misses a target in {count_of(best.missed, 'interval')}."
@@ -98,7 +99,7 @@ def _lead(comparison: Comparison) -> str:
 
 
 def _tiles(comparison: Comparison) -> Iterator[Tile]:
-    best, figures = comparison.best, figures_of(comparison, comparison.best)
+    best, figures = comparison.best, figures_of(comparison.best, comparison.arrangements)
     yield from (
         tile for tile in plan_page.tiles(best.plan) if tile.label not in ("Peak servers", "Occupancy")
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.overview import ClassTotal
 from planner.core.service import Service
 from planner.core.units import count_of, format_number, format_percent
 from planner.report import plotting, words
@@ -15,7 +16,6 @@ from planner.report.periods import Periods
 from planner.report.plotting import COLOURS, COUNT, SYMBOLS, Unit
 from planner.report.time_charts import MEASURES, goal_of
 from planner.studies.whatif import Outcome
-from planner.studies.whatif.totals import TargetService, restored_totals, service_totals, target_services
 from queueing.arrays import Floats
 
 _MOST_TARGETS = 4
@@ -28,12 +28,12 @@ class Case:
     outcome: Outcome
     now: dict[str, Any]
     mended: dict[str, Any]
-    services: list[TargetService]
+    services: list[ClassTotal]
 
     @classmethod
     def of(cls, outcome: Outcome, baseline: Outcome) -> "Case":
-        totals = service_totals(outcome), restored_totals(outcome, baseline)
-        return cls(outcome, *totals, target_services(outcome.service))
+        totals = outcome.service_totals(), outcome.restored_totals(baseline)
+        return cls(outcome, *totals, outcome.targets)
 
     @property
     def name(self) -> str:
@@ -43,7 +43,7 @@ class Case:
     def hardship(self) -> tuple[float, int]:
         return self.mended["top_up_hours"], self.now["missed"]
 
-    def service(self, like: TargetService) -> TargetService | None:
+    def service(self, like: ClassTotal) -> ClassTotal | None:
         """The same target of the same class or, if the scenario changed it, the one of the same kind."""
         same = [own for own in self.services if (own.name, own.target.kind) == (like.name, like.target.kind)]
         return next((own for own in same if own.target == like.target), next(iter(same), None))
@@ -68,7 +68,7 @@ def side_by_side(cases: Sequence[Case]) -> list[Chart]:
     return [misses, top_ups, *_service_bars(cases)]
 
 
-def _followed(cases: Sequence[Case]) -> tuple[list[TargetService], str]:
+def _followed(cases: Sequence[Case]) -> tuple[list[ClassTotal], str]:
     """The first case's targets of one kind, at most a few, and a note if others are left out."""
     live = [service for service in cases[0].services if service.volume]
     kinds = [service.target.kind for service in live]
@@ -80,11 +80,11 @@ def _followed(cases: Sequence[Case]) -> tuple[list[TargetService], str]:
     return shown, f" {len(shown)} of the {len(live):,} targets are drawn." * (len(shown) < len(live))
 
 
-def _achieved(cases: Sequence[Case], like: TargetService) -> Floats:
-    return np.array([own.achieved if (own := case.service(like)) else np.nan for case in cases])
+def _achieved(cases: Sequence[Case], like: ClassTotal) -> Floats:
+    return np.array([own.overall if (own := case.service(like)) else np.nan for case in cases])
 
 
-def _legend_name(service: TargetService) -> str:
+def _legend_name(service: ClassTotal) -> str:
     return f"{service.name} ({service.target.describe()})"
 
 
@@ -109,10 +109,10 @@ def _service_bars(cases: Sequence[Case]) -> list[Chart]:
     ]
 
 
-def _bar_text(case: Case, like: TargetService) -> str:
+def _bar_text(case: Case, like: ClassTotal) -> str:
     if (own := case.service(like)) is None:
         return "no target"
-    return own.target.format(own.achieved) + " (new target)" * (own.target != like.target)
+    return own.target.format(own.overall) + " (new target)" * (own.target != like.target)
 
 
 def sweep_charts(steps: Sequence[Case]) -> list[Chart]:

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import planner
 from planner import InputError, Scenario, Settings
-from planner.studies.whatif.amounts import Amount
-from planner.studies.whatif.gathering import gather
+from planner.core.targets import ServiceLevel
+from planner.studies.whatif.changes import Amount
+from planner.studies.whatif.requests import gather
 from tables import demand_table
 
 ODD = ["Sales, EU", "tier.1", "VIP: gold", "a+b", "x=y", "volume", "</script><b>", "Größe", "2nd-line; late"]
@@ -36,6 +37,9 @@ def read(text, demand=PLAIN):
         ("servers=-3", ("servers", None, Amount(1, -3))),
         ("shrinkage+5%", ("shrinkage", None, Amount(1, 0.05))),
         ("discipline=FCFS", ("discipline", None, "fcfs")),
+        ("discipline=fifo", ("discipline", None, "fcfs")),
+        ("agents-3", ("servers", None, Amount(1, -3))),
+        ("premium.calls+15%", ("volume", "premium", Amount(1.15))),
     ],
 )
 def test_a_change_with_a_name_or_without(text, change):
@@ -50,13 +54,33 @@ def test_odd_class_names_need_no_quotes(name):
         ("aht", name, Amount(1, 5)),
         ("weight", name, "3"),
         ("servers", None, Amount(1, -1)),
-        ("sla", name, f"{name}=90%/10s"),
-        ("sla", name, f"{name}=99%/60s"),
+        ("sla", name, ServiceLevel(name, 0.9, 10)),
+        ("sla", name, ServiceLevel(name, 0.99, 60)),
     ]
     assert read(f"odd: {text}", ODDLY_NAMED) == ("odd", changes)
     assert read(text, ODDLY_NAMED) == (text, changes)
     steps = gather(ODDLY_NAMED, (), f"{name}.volume=0..10%:10%")
     assert [step.changes[0].owner for step in steps] == [name, name]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("volume+15%, premium.aht-30s", "volume up 15%; premium handle time down 30 s"),
+        ("servers=40, scheduled*0.9", "servers on duty set to 40; people on the roster down 10%"),
+        ("shrinkage+5%, volume+0%", "shrinkage up 5 points; volume unchanged"),
+        ("discipline=fifo, premium.weight=3", "routing set to fcfs; premium weight set to 3"),
+        ("premium.sla=90/10,asa/5", "premium target: 90% within 10 s; premium target: mean wait at most 5 s"),
+        (
+            "sla=premium=none, standard=80/20@day, aht=5m",
+            "premium target: no target; standard target: 80% within 20 s over each day; "
+            "handle time set to 5 min",
+        ),
+    ],
+)
+def test_changes_in_words(text, words):
+    (request,) = gather(PLAIN, text, ())
+    assert "; ".join(change.describe() for change in request.changes) == words
 
 
 def test_a_list_of_weights_ends_where_the_next_change_starts():
@@ -74,7 +98,7 @@ def test_a_list_of_weights_ends_where_the_next_change_starts():
         ("s: volum+15%", "Did you mean 'volume'?"),
         ("s: premum.aht+30s", "Did you mean 'premium'?"),
         ("s: premium.ath+30s", "Did you mean 'aht'?"),
-        ("s: agents-3", "Did you mean 'servers'?"),
+        ("s: staff-3", "Did you mean 'servers'?"),
         ("s: discipline=relatve", "Did you mean 'relative'?"),
         ("s: weights=premium=2,standrd=1", "Did you mean 'standard'?"),
         ("s: weights=premium=2, disciplin=fcfs", "Did you mean 'discipline'?"),

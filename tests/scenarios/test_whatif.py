@@ -70,6 +70,12 @@ def test_the_roster_stays_when_shrinkage_changes(changes, off, percent):
     assert list(outcome.top_up[0] > 0) == list(~outcome.service.pools[0].met)
 
 
+def test_a_shrinkage_rounded_by_a_csv_gives_the_same_roster_and_servers():
+    settings = Settings(SLAS, shrinkage=0.16666667)
+    assert outcome_of("scheduled=120", settings).service.pools[0].servers[0] == 100
+    assert outcome_of("servers=100", settings).scheduled[0][0] == 120
+
+
 @pytest.mark.parametrize(
     ("changes", "slas"),
     [

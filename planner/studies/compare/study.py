@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from planner.core.demand import Demand
 from planner.core.errors import InputError, refusal
+from planner.core.messages import Message, option
 from planner.core.problem import check_pool
-from planner.core.settings import Settings
+from planner.core.settings import Settings, Targets, as_settings
 from planner.parallel.execution import Execution
 from planner.parallel.stages import run_stages
 from planner.read import ReadOptions, read_demand
-from planner.studies.compare.result import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
+from planner.studies.compare.arrangement import FCFS, GIVEN, SEPARATE, Arrangement
+from planner.studies.compare.result import Comparison
 from planner.studies.compare.separate import plan_separately
 from planner.studies.compare.tails import class_waits
 from planner.studies.inputs import DemandSource, check_names
@@ -23,47 +25,45 @@ _PRIORITY_RULES = tuple(name for name, rule in REGISTRY.items() if rule.weightin
 
 def compare(
     demand: DemandSource,
-    settings: Settings,
+    settings: Settings | Targets,
     *,
     read: ReadOptions | None = None,
     execution: Execution | None = None,
 ) -> Comparison:
     """Plan with a pool for each class, with one `fcfs` pool, and with each priority rule at its best weights.
 
-    Weights in `settings`, or a discipline that is not among those, add one more arrangement: `given`.
+    Args:
+        demand: A forecast: a file, a pandas table or a `Demand`.
+        settings: The targets and limits, or targets alone, such as `"80/20"`. Weights, or a discipline that
+            is not among those compared, add one more arrangement: `given`.
+        read: How to read the file.
+        execution: Where the work runs.
     """
-    execution = execution or Execution()
+    settings, execution = as_settings(settings), execution or Execution()
     forecast = read_demand(demand, read, skip_bad_pools=execution.skip_bad_pools)
     check_names(forecast, settings)
     if any(own.arrival_cv != 1 for own in (settings, *settings.pools.values())):
-        raise InputError("--arrival-cv has an exact formula only under fcfs. Leave it out to compare rules.")
+        raise InputError(
+            f"{option('arrival_cv')} has an exact formula only under fcfs.", "Leave it out to compare rules."
+        )
     shared = plan(forecast, _under(settings, FCFS), execution=execution)
-    checked = Demand(tuple(pool.demand for pool in shared.pools), forecast.source)
+    # Settings may still name the pools that were left out, and their classes.
+    classes = (*forecast.classes, *forecast.rejected_classes)
+    pools = tuple(pool.demand for pool in shared.pools)
+    checked = Demand(pools, forecast.source, rejected=shared.failed, rejected_classes=classes)
     names, left_out = _arrangements(shared, settings)
-    stages = {
-        f"Planning {name}": (name, shared, _with_rejected(checked, forecast, shared), settings)
-        for name in names
-    }
-    found = dict(zip(names, run_stages(execution, _arrange, stages, len(shared.pools)), strict=True))
-    failed = {name: outcome for name, outcome in found.items() if isinstance(outcome, str)}
+    stages = {f"Planning {name}": (name, shared, checked, settings) for name in names}
+    found = dict(zip(names, run_stages(execution, _arrange, stages, len(pools)), strict=True))
+    failed = {name: outcome for name, outcome in found.items() if isinstance(outcome, Message)}
     for name in failed.keys() & {SEPARATE, FCFS}:
         raise InputError(failed[name])
     arrangements = tuple(outcome for outcome in found.values() if isinstance(outcome, Arrangement))
-    notes = [*shared.notes, *(f"{name} is left out. {why}" for name, why in left_out.items())]
-    if all(len(pool.classes) == 1 for pool in checked.pools):
-        notes.append("No pool has more than one class, so there is nothing to share or to put first.")
-    warnings: list[str] = [
-        *shared.warnings,
-        *(warning for each in arrangements for warning in each.plan.warnings),
-    ]
-    warnings += [f"{name} is left out. {why}" for name, why in failed.items()]
+    notes = [*shared.notes, *(why.after(f"{name} is left out. ") for name, why in left_out.items())]
+    if all(len(pool.classes) == 1 for pool in pools):
+        notes.append(Message("No pool has more than one class, so there is nothing to share or put first."))
+    warnings = [*shared.warnings, *(warning for each in arrangements for warning in each.plan.warnings)]
+    warnings += [why.after(f"{name} is left out. ") for name, why in failed.items()]
     return Comparison(settings, arrangements, left_out | failed, tuple(notes), tuple(dict.fromkeys(warnings)))
-
-
-def _with_rejected(checked: Demand, forecast: Demand, shared: Plan) -> Demand:
-    """Settings may still name the pools that were left out, and their classes."""
-    classes = (*forecast.classes, *forecast.rejected_classes)
-    return replace(checked, rejected=shared.failed, rejected_classes=classes)
 
 
 def _under(settings: Settings, rule: str) -> Settings:
@@ -71,12 +71,12 @@ def _under(settings: Settings, rule: str) -> Settings:
     return replace(settings, discipline=rule, weights=None, pools=pools)
 
 
-def _arrangements(shared: Plan, settings: Settings) -> tuple[list[str], dict[str, str]]:
+def _arrangements(shared: Plan, settings: Settings) -> tuple[list[str], dict[str, Message]]:
     """The arrangements to plan, and the reason for each that cannot be."""
     in_pools = [(pool.demand, settings.for_pool(pool.demand.name)) for pool in shared.pools]
     impatient = any(own.patience is not None for _, own in in_pools)
     left_out = {
-        name: "No exact formula is known for callers who give up."
+        name: Message("No exact formula is known for callers who give up.")
         for name in _PRIORITY_RULES
         if impatient and REGISTRY[name].impatient is None
     }
@@ -90,7 +90,7 @@ def _arrangements(shared: Plan, settings: Settings) -> tuple[list[str], dict[str
 
 def _arrange(
     name: str, shared: Plan, demand: Demand, settings: Settings, execution: Execution
-) -> Arrangement | str:
+) -> Arrangement | Message:
     """One arrangement, or why it has no figures."""
     try:
         if name in (SEPARATE, FCFS):
@@ -99,9 +99,9 @@ def _arrange(
             made = plan(demand, settings if name == GIVEN else _under(settings, name), execution=execution)
         # Totals without one of the pools would pass for a saving.
         for pool in made.failed.keys() - shared.failed.keys():
-            return f"Pool {pool!r}: {made.failed[pool]}"
+            return made.failed[pool].after(f"Pool {pool!r}: ")
         return Arrangement(name, made, class_waits(made), demand.pools)
     except AccuracyError as error:
-        return str(refusal(error))
+        return refusal(error).message
     except InputError as error:
-        return str(error)
+        return error.message

@@ -10,8 +10,9 @@ from planner.core.units import count_of, format_duration, format_number, format_
 from planner.document.result import Kind, Summary, Table
 from planner.document.wording import pool_weights
 from planner.report.old_plan_view import plan_assumptions
-from planner.studies.compare.result import FCFS, GIVEN, SEPARATE, Arrangement, Comparison
-from planner.studies.compare.tables import figures_of, weights_in_words
+from planner.studies.compare.arrangement import FCFS, GIVEN, SEPARATE, Arrangement
+from planner.studies.compare.frames import figures_of, weights_in_words
+from planner.studies.compare.result import Comparison
 from queueing.disciplines import REGISTRY
 
 _LABELS = {SEPARATE: "a pool for each class", FCFS: "one fcfs pool", GIVEN: "the routing given"}
@@ -38,7 +39,7 @@ def _label(each: Arrangement) -> str:
 
 def _headline(comparison: Comparison) -> str:
     best = comparison.best
-    figures = figures_of(comparison, best)
+    figures = figures_of(comparison.best, comparison.arrangements)
     hours = count_of(round(figures["server_hours"], 2), "server-hour")
     failed = best.plan.failed
     left_out = f" {count_of(len(failed), 'pool')} could not be planned." if failed else ""
@@ -58,7 +59,7 @@ def _headline(comparison: Comparison) -> str:
 
 def _facts(comparison: Comparison) -> Iterator[tuple[str, str]]:
     best = comparison.best
-    figures = figures_of(comparison, best)
+    figures = figures_of(comparison.best, comparison.arrangements)
     yield "Closest" if best.missed else "Cheapest", _label(best)
     yield "Server-hours", format_number(figures["server_hours"])
     if "cost" in figures:

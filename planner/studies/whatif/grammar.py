@@ -6,28 +6,29 @@ The demand's own names are looked for first, so a class or pool may hold commas,
 import difflib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 
 from planner.core.demand import Demand
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.names import match_name, name_key, parse_pairs
-from planner.core.targets import parse_target
-from planner.studies.whatif.amounts import UNITS, Amount, parse_amount
+from planner.core.settings import discipline_named
+from planner.core.targets import parse_targets
+from planner.studies.whatif.changes import UNITS, Change, parse_amount
 from planner.studies.whatif.scenario import Scenario
-from queueing.disciplines import REGISTRY
 
 FIELDS = (*UNITS, "sla", "discipline", "weights", "weight", "pool")
-BEST = "best"
 
 _BY_CLASS = ("volume", "aht", "sla", "weight")
-_OTHER_WORDS = {
-    **dict.fromkeys(("agents", "staff", "people", "headcount"), "servers"),
-    **dict.fromkeys(("calls", "contacts", "demand"), "volume"),
+_SYNONYMS = {"agents": "servers", "calls": "volume"}
+_SUGGESTIONS = {
+    **dict.fromkeys(("staff", "people", "headcount"), "servers"),
+    **dict.fromkeys(("contacts", "demand"), "volume"),
     **dict.fromkeys(("handle time", "handle_time", "handle"), "aht"),
     **dict.fromkeys(("target", "service level", "sl"), "sla"),
     **dict.fromkeys(("rule", "routing"), "discipline"),
 }
-_FIELD = rf"(?:{'|'.join(FIELDS)})\s*[-−–+*×=]"
+_FIELD = rf"(?:{'|'.join((*FIELDS, *_SYNONYMS))})\s*[-−–+*×=]"
 _ANY_CHANGE = re.compile(r"(?:(?P<owner>[^=]*?)\.)?\s*(?P<field>[^\W\d][\w ]*?)\s*(?P<rest>[-+*=].*)", re.S)
 # Word processors turn a typed minus into a dash.
 _SIGNS = str.maketrans("−–×", "--*")
@@ -41,16 +42,6 @@ _EXAMPLES = {
 }
 
 
-@dataclass(frozen=True)
-class Change:
-    """One change, to the class `owner` or to all. `text` is as it was typed."""
-
-    field: str
-    owner: str | None
-    value: Amount | str
-    text: str
-
-
 def _one_of(names: Iterable[str]) -> str:
     return "(?:" + ("|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)") + ")"
 
@@ -62,7 +53,7 @@ class Grammar:
         known, flags = _one_of(self._classes), re.I | re.S
         self._owner = re.compile(rf"\s*({known})\s*\.(?=\s*[^\W\d]\w*\s*[-−–+*×=])", flags)
         self._start = re.compile(rf"\s*(?:{known}\s*\.\s*)?{_FIELD}", flags)
-        self._weighed = re.compile(rf"\s*({known})\s*=", flags)
+        self._assigned = re.compile(rf"\s*({known})\s*=", flags)
         self._named_value = re.compile(
             rf"\s*(?:pool\s*=\s*{_one_of(self._pools)}(?=\s*(?:[,;]|$))|(?:sla|weights)\s*=\s*{known}\s*=)",
             flags,
@@ -72,7 +63,7 @@ class Grammar:
         """`NAME: CHANGES`. Changes alone are their own name."""
         text = text.strip()
         if not text:
-            raise InputError('--scenario is empty. Write it like "surge: volume+15%".')
+            raise InputError(f"{option('scenario')} is empty.", 'Write it like "surge: volume+15%".')
         leading = self._owner.match(text) or self._start.match(text)
         colons = [found.start() for found in re.finditer(":", text)]
         sure = [
@@ -87,28 +78,31 @@ class Grammar:
         pieces = [piece for text in scenario.changes for piece in self._split(text)]
         changes = tuple(change for piece in pieces for change in self._parse(piece))
         if all(change.field == "pool" for change in changes):
-            raise InputError(f"it changes nothing. {_FORMS}")
+            raise InputError("it changes nothing.", _FORMS)
         return changes
 
     def _split(self, text: str) -> list[str]:
         pieces: list[str] = []
         while text.strip():
-            in_weights = bool(pieces) and self._continues_weights(pieces[-1], text)
-            name = self._weighed.match(text) if in_weights else self._owner.match(text)
+            in_list = bool(pieces) and self._continues_list(pieces[-1], text)
+            name = self._assigned.match(text) if in_list else self._owner.match(text)
             name = name or self._named_value.match(text)
             end = re.compile(r"[,;]|\Z").search(text, name.end() if name else 0)
             assert end is not None
             piece, text = text[: end.start()].strip(), text[end.end() :]
-            if in_weights:
+            if in_list:
                 pieces[-1] += f",{piece}"
             elif piece:
                 pieces.append(piece)
         return pieces
 
-    def _continues_weights(self, last: str, text: str) -> bool:
+    def _continues_list(self, last: str, text: str) -> bool:
+        """Whether `text` opens with another of the targets or weights that the change `last` lists."""
+        if re.search(r"\bsla\s*=", last, re.I) and not (self._start.match(text) or self._owner.match(text)):
+            return bool(self._assigned.match(text) or re.match(r"[^,;]*/", text))
         if not re.match(r"weights\s*=.*=", last, re.I | re.S):
             return False
-        if named := self._weighed.match(text):
+        if named := self._assigned.match(text):
             # A class may be called `volume`: the second time, it is the field.
             again = re.search(rf"[=,]\s*{re.escape(named[1])}\s*=", last, re.I)
             return not (again and self._start.match(text))
@@ -121,24 +115,28 @@ class Grammar:
         owner, field, rest = self.parts(text)
         if field in UNITS:
             if re.search(_FIELD, rest, re.I):
-                raise InputError(f"{text}: this is more than one change. Put a comma between changes.")
+                raise InputError(f"{text}: this is more than one change.", "Put a comma between changes.")
             return [Change(field, owner, parse_amount(field, rest.translate(_SIGNS), text), text)]
         value = rest[1:].strip()
         if not rest.startswith("=") or not value:
             raise InputError(f"{text}: give the new {field} after '=', such as {_EXAMPLES[field]}.")
-        if field == "weights" and name_key(value) != BEST:
+        if field == "weights" and name_key(value) != "best":
             pairs = parse_pairs(value, "weights", _EXAMPLES[field])
             return [Change("weight", self._class(name, text), weight, text) for name, weight in pairs.items()]
         if field == "weight" and owner is None:
             raise InputError(f"{text}: say whose weight it is, such as {_EXAMPLES[field]}.")
         if field == "sla":
-            target = parse_target(value if owner is None else f"{owner}={value}")
-            owner, value = target.name and self._class(target.name, text), str(target)
-        elif field == "discipline":
-            value = match_name(value, REGISTRY, text, "discipline")
+            targets = parse_targets(value if owner is None else f"{owner}={value}")
+            owners = [self._class(target.name, text) if target.name else owner for target in targets]
+            return [
+                Change(field, name, replace(target, name=name), text)
+                for name, target in zip(owners, targets, strict=True)
+            ]
+        if field == "discipline":
+            value = discipline_named(value, text).name
         elif field == "pool":
             if not self._pools:
-                raise InputError(f"{text}: the demand has no pools. Leave this out.")
+                raise InputError(f"{text}: the demand has no pools.", "Leave this out.")
             value = match_name(value, self._pools, text, "pool")
         return [Change(field, owner, value, text)]
 
@@ -147,15 +145,13 @@ class Grammar:
         known = self._owner.match(text)
         own = text[known.end() :] if known else text
         found = _ANY_CHANGE.fullmatch(re.sub("[−–×]", lambda sign: sign[0].translate(_SIGNS), own, count=1))
-        if found is None:
-            raise InputError(f"{text!r} is not a change. {_FORMS}")
+        if found is None or (known and found["owner"] is not None):
+            raise InputError(f"{text!r} is not a change.", _FORMS)
         owner = known[1] if known else found["owner"]
-        if known and found["owner"] is not None:
-            raise InputError(f"{text!r} is not a change. {_FORMS}")
         field = self._field(found["field"], text)
         if owner is not None and field not in _BY_CLASS:
             raise InputError(
-                f"{text}: {field} belongs to the whole pool. A class has its own {', '.join(_BY_CLASS)}."
+                f"{text}: {field} belongs to the whole pool.", f"A class has its own {', '.join(_BY_CLASS)}."
             )
         return None if owner is None else self._class(owner, text), field, own[found.start("rest") :]
 
@@ -163,16 +159,18 @@ class Grammar:
         pools, classes = ({name_key(each) for each in names} for names in (self._pools, self._classes))
         if name_key(name) in pools - classes:
             raise InputError(
-                f"{text}: {name!r} is a pool. To change it alone, add pool={name} to the scenario."
+                f"{text}: {name!r} is a pool.", f"To change it alone, add pool={name} to the scenario."
             )
         return match_name(name.strip(), self._classes, text, "class")
 
     def _field(self, word: str, text: str) -> str:
         key = name_key(word)
+        if key in _SYNONYMS:
+            return _SYNONYMS[key]
         if key not in FIELDS and key in map(name_key, self._classes):
             raise InputError(f"{text}: say what changes for {word!r}, such as {word}.volume+15%.")
-        if key in _OTHER_WORDS:
-            raise InputError(f"{text}: there is no field {word!r}. Did you mean {_OTHER_WORDS[key]!r}?")
+        if key in _SUGGESTIONS:
+            raise InputError(f"{text}: there is no field {word!r}. Did you mean {_SUGGESTIONS[key]!r}?")
         if key not in FIELDS and key.rpartition(" ")[2] in FIELDS:
             raise InputError(
                 f"{text}: a colon follows a scenario's name, and a dot a class, as in "

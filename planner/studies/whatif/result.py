@@ -3,46 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from planner.core.messages import Message
 from planner.core.names import match_name
 from planner.document.result import Summary
-from planner.studies.plan.result import Plan
-from planner.studies.whatif.scenario import Scenario
-from queueing.arrays import Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """One scenario's two answers: `service` if nobody reacts to it, and the `restored` plan.
-
-    `scheduled` and `headroom` go with `service`, an array a pool: the people on the roster, and the share by
-    which volume can rise before a target fails (negative where one fails already, infinite with no volume).
-    A step of a sweep has the `sweep` as written, and its own `value` in it.
-    """
-
-    scenario: Scenario
-    service: Plan
-    restored: Plan
-    scheduled: tuple[Floats, ...]
-    headroom: tuple[Floats, ...]
-    sweep: str | None = None
-    value: float | None = None
-
-    @property
-    def name(self) -> str:
-        return self.scenario.name
-
-    @property
-    def top_up(self) -> tuple[Floats, ...]:
-        """The people to add to the roster, if none can be moved from intervals that have some to spare."""
-        return tuple(
-            np.maximum(needed.scheduled - roster, 0) * (not now.met.all())
-            for now, needed, roster in zip(
-                self.service.pools, self.restored.pools, self.scheduled, strict=True
-            )
-        )
+from planner.studies.whatif import frames, records
+from planner.studies.whatif.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +17,8 @@ class WhatIf:
     """The baseline, then each scenario. `result["surge"]` is the outcome of that name."""
 
     outcomes: tuple[Outcome, ...]
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def baseline(self) -> Outcome:
@@ -68,27 +35,27 @@ class WhatIf:
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each scenario, pool and interval: its service, its headroom and what it needs."""
-        from planner.studies.whatif.tables import intervals_frame
-
-        return intervals_frame(self)
+        return frames.intervals_frame(self.outcomes)
 
     def scenarios_frame(self) -> pd.DataFrame:
         """A row for each scenario: intervals missed, and the hours and cost that restore the SLAs."""
-        from planner.studies.whatif.tables import scenarios_frame
-
-        return scenarios_frame(self)
+        return frames.scenarios_frame(self.outcomes)
 
     def classes_frame(self) -> pd.DataFrame:
         """A row for each scenario, class and target: what is achieved if nobody reacts."""
-        from planner.studies.whatif.tables import classes_frame
-
-        return classes_frame(self)
+        return frames.classes_frame(self.outcomes)
 
     def to_dict(self) -> dict[str, Any]:
         """What JSON output holds."""
-        from planner.studies.whatif.tables import whatif_dict
-
-        return whatif_dict(self)
+        return {
+            "format": records.FORMAT,
+            "met": self.met,
+            "settings": self.baseline.service.settings.to_dict(),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "failed_pools": dict(self.baseline.service.failed),
+            "scenarios": [records.outcome_record(outcome, self.baseline) for outcome in self.outcomes],
+        }
 
     def summary(self) -> Summary:
         from planner.studies.whatif.view import whatif_summary

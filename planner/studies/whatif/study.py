@@ -1,4 +1,4 @@
-"""Answering both questions of each scenario: the service if nobody reacts, and what restores the SLAs."""
+"""Answering both questions of each scenario: the service if nobody reacts, and what restores the targets."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -7,11 +7,12 @@ import numpy as np
 
 from planner.core.demand import Demand
 from planner.core.errors import InputError, refusal
+from planner.core.messages import Message, option
 from planner.core.service import Service
-from planner.core.settings import Settings
+from planner.core.settings import Settings, Targets, as_settings
 from planner.core.staffing import Staffing
 from planner.core.units import format_share
-from planner.evaluators.steady import SteadyEvaluator
+from planner.evaluators.headroom import headroom_of
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
 from planner.parallel.stages import run_stages
@@ -19,9 +20,10 @@ from planner.read import ReadOptions, read_demand
 from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
 from planner.studies.plan.result import Plan, Question
 from planner.studies.plan.study import PoolWork, evaluate, plan, work_out
-from planner.studies.whatif.applying import ChangedPool, change_pool, reaches
-from planner.studies.whatif.gathering import Request, ScenarioSource, blamed_on, gather
-from planner.studies.whatif.result import Outcome, WhatIf
+from planner.studies.whatif.changed_pool import ChangedPool, change_pool, changes_in
+from planner.studies.whatif.outcome import Outcome
+from planner.studies.whatif.requests import Request, ScenarioSource, errors_in, gather
+from planner.studies.whatif.result import WhatIf
 from planner.studies.whatif.scenario import BASELINE, Scenario
 from queueing import AccuracyError
 from queueing.arrays import Floats
@@ -29,7 +31,7 @@ from queueing.arrays import Floats
 
 def whatif(
     demand: DemandSource,
-    settings: Settings,
+    settings: Settings | Targets,
     scenarios: ScenarioSource | Iterable[ScenarioSource] = (),
     *,
     sweeps: str | Iterable[str] = (),
@@ -37,117 +39,131 @@ def whatif(
     read: ReadOptions | None = None,
     execution: Execution | None = None,
 ) -> WhatIf:
-    """For each scenario, the service from the baseline's staffing and weights, and what restores the SLAs.
+    """For each scenario, the service from the baseline's staffing and weights, and what restores the targets.
 
-    A scenario is text such as "surge: volume+15%", a `Scenario`, or the path of a TOML file. A sweep is text
-    such as "volume=-20%..+20%:5%". The baseline is the plan, or `servers` if that is given.
+    Args:
+        demand: A forecast: a file, a pandas table or a `Demand`.
+        settings: The baseline's targets, routing rule and limits, or targets alone, such as `"80/20"`.
+        scenarios: One or a list of: text such as `"surge: volume+15%"`, a `Scenario`, or a TOML file's path.
+        sweeps: One or a list of texts such as `"volume=-20%..+20%:5%"`, each making a scenario a step.
+        servers: The baseline's headcount, as `evaluate` takes it. If left out, the baseline is the plan.
+        read: How to read the file.
+        execution: Where the work runs.
     """
-    execution = execution or Execution()
+    settings, execution = as_settings(settings), execution or Execution()
     forecast = read_demand(demand, read, skip_bad_pools=execution.skip_bad_pools)
     check_names(forecast, settings)
     requests = gather(forecast, scenarios, sweeps)
-    headcount = None if servers is None else read_headcount(servers, read)
-    if headcount is None:
-        service = plan(forecast, settings, execution=execution)
-    else:
-        service = evaluate(forecast, settings, headcount, execution=execution)
-    unchanged = [change_pool(pool, ()) for pool in service.pools]
+    if servers is None:
+        return answer(plan(forecast, settings, execution=execution), requests, execution)
+    headcount = read_headcount(servers, read)
+    service = evaluate(forecast, settings, headcount, execution=execution)
+    if isinstance(headcount, Staffing):
+        service = replace(service, warnings=service.warnings + _other_shrinkage(headcount, settings))
+    return answer(service, requests, execution)
+
+
+def answer(service: Plan, requests: Sequence[Request], execution: Execution) -> WhatIf:
+    """The what-if of a baseline that has been worked out already."""
     changed = [_changed_pools(service, request) for request in requests]
-    baseline = _baseline(service, unchanged, execution)
+    baseline = _baseline(service, execution)
     stages = {
         f"Scenario {request.scenario.name}": (request, pools, baseline)
         for request, pools in zip(requests, changed, strict=True)
     }
     outcomes = run_stages(execution, _outcome, stages, len(service.pools))
-    warnings = [*service.warnings, *_shrinkage_warnings(service, headcount)]
-    warnings += [f"Scenario {each.name!r}: {words}" for each in outcomes for words in each.service.warnings]
-    return WhatIf((baseline, *outcomes), service.notes, tuple(warnings))
+    warnings = [
+        warning.after(f"Scenario {outcome.name!r}: ")
+        for outcome in outcomes
+        for warning in outcome.service.warnings
+        if warning not in service.warnings
+    ]
+    return WhatIf((baseline, *outcomes), service.notes, (*service.warnings, *warnings))
 
 
-def _shrinkage_warnings(service: Plan, headcount: float | Staffing | None) -> list[str]:
-    if not isinstance(headcount, Staffing):
-        return []
-    return [
-        f"{headcount.source} was made with {format_share(pool.shrinkage)} shrinkage, but scheduled hours and "
-        f"costs here use {format_share(used)}. Add --shrinkage {format_share(pool.shrinkage)} if it holds."
-        for pool in headcount.pools
-        if pool.shrinkage
-        and abs(pool.shrinkage - (used := service.settings.for_pool(pool.name).shrinkage)) > 1e-6
-    ][:1]
+def _other_shrinkage(staffing: Staffing, settings: Settings) -> tuple[Message, ...]:
+    for pool in staffing.pools:
+        used = settings.for_pool(pool.name).shrinkage
+        if pool.shrinkage and abs(pool.shrinkage - used) > 1e-6:
+            made = format_share(pool.shrinkage)
+            fact = f"{staffing.source} was made with {made} shrinkage, but scheduled hours and costs here use"
+            return (
+                Message(f"{fact} {format_share(used)}.", f"Add {option('shrinkage', made)} if it holds."),
+            )
+    return ()
 
 
 def _changed_pools(service: Plan, request: Request) -> list[ChangedPool]:
-    with blamed_on(request.where):
-        for change in request.changes:
-            if not service.failed and not any(
-                reaches(p.demand, change, request.changes) for p in service.pools
-            ):
-                raise InputError(
-                    f"{change.text}: the pools chosen have no class {change.owner!r}. Choose another."
-                )
+    with errors_in(request.where):
+        made = {change for pool in service.pools for change in changes_in(pool.demand, request.changes)}
+        if not service.failed and (idle := [change for change in request.changes if change not in made]):
+            raise InputError(
+                f"{idle[0].text}: the pools chosen have no class {idle[0].owner!r}.", "Choose another."
+            )
         return [change_pool(pool, request.changes) for pool in service.pools]
 
 
-def _baseline(service: Plan, pools: list[ChangedPool], execution: Execution) -> Outcome:
-    unknown = [None] * len(pools)
+def _baseline(service: Plan, execution: Execution) -> Outcome:
+    pools, unknown = [change_pool(pool, ()) for pool in service.pools], [None] * len(service.pools)
     restored = service if service.question == "plan" else _restore(service, pools, unknown, execution)
     scheduled = tuple(pool.scheduled for pool in pools)
-    return Outcome(
-        Scenario(BASELINE, ()), service, restored, scheduled, _headroom(service, unknown, execution)
-    )
+    top_up = tuple(map(_top_up, service.pools, restored.pools, scheduled))
+    headroom = _headroom(service, unknown, execution)
+    return Outcome(Scenario(BASELINE, ()), service, restored, scheduled, top_up, headroom)
 
 
 def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, execution: Execution) -> Outcome:
-    befores = baseline.service.pools
+    before = baseline.service.pools
     work = [
-        PoolWork(pool.demand, pool.settings, pool.servers, None if pool.rerouted else _kept(before))
-        for pool, before in zip(pools, befores, strict=True)
+        PoolWork(pool.demand, pool.settings, pool.servers, None if pool.rerouted else _in_place(old))
+        for pool, old in zip(pools, before, strict=True)
     ]
-    known = [
-        Choice(before.weights, before.origin) if _weights_carry_over(pool, before) else None
-        for pool, before in zip(pools, baseline.restored.pools, strict=True)
-    ]
-    with blamed_on(request.where):
-        service = _work_out("evaluate", baseline.service, work, execution)
-        restored = _restore(service, pools, known, execution)
-        headroom = _headroom(
-            service, list(map(_known_headroom, pools, befores, baseline.headroom)), execution
-        )
+    choices = list(map(_known_weights, pools, baseline.restored.pools))
     scheduled = tuple(pool.scheduled for pool in pools)
-    sweep, value = (request.step.sweep, request.step.value) if request.step else (None, None)
-    return Outcome(request.scenario, service, restored, scheduled, headroom, sweep, value)
+    with errors_in(request.where):
+        service = _work_out("evaluate", baseline.service, work, execution)
+        restored = _restore(service, pools, choices, execution)
+        top_up = tuple(map(_top_up, service.pools, restored.pools, scheduled))
+        headroom = _headroom(service, list(map(_known_headroom, pools, before, baseline.headroom)), execution)
+    return Outcome(
+        request.scenario, service, restored, scheduled, top_up, headroom, request.changes, request.step
+    )
 
 
-def _kept(pool: Service) -> Choice:
+def _in_place(pool: Service) -> Choice:
     return Choice(pool.weights, "unused" if pool.origin == "unused" else "given")
 
 
-def _weights_carry_over(pool: ChangedPool, before: Service) -> bool:
+def _known_weights(pool: ChangedPool, before: Service) -> Choice | None:
     """Growth leaves the classes' mix alone: it may reorder ranks, but only nudges ratios and head starts."""
-    return pool.growth == 1 or (pool.growth is not None and before.problem.rule.weighting != "rank")
+    if pool.growth == 1 or (pool.growth is not None and before.problem.rule.weighting != "rank"):
+        return Choice(before.weights, before.origin)
+    return None
 
 
 def _restore(
-    service: Plan, pools: Sequence[ChangedPool], known: Sequence[Choice | None], execution: Execution
+    service: Plan, pools: Sequence[ChangedPool], choices: Sequence[Choice | None], execution: Execution
 ) -> Plan:
     """The scenario's own plan. It keeps the weights in place unless others need fewer servers."""
-    work = [PoolWork(p.demand, p.settings, None, choice) for p, choice in zip(pools, known, strict=True)]
+    work = [PoolWork(p.demand, p.settings, None, choice) for p, choice in zip(pools, choices, strict=True)]
     found = _work_out("plan", service, work, execution)
     best = list(found.pools)
-    moved = [
-        index
-        for index, (old, new) in enumerate(zip(service.pools, best, strict=True))
-        if not np.array_equal(old.weights, new.weights)
-    ]
+    moved = [i for i, old in enumerate(service.pools) if not np.array_equal(old.weights, best[i].weights)]
     if moved:
-        again = [replace(work[index], choice=_kept(service.pools[index])) for index in moved]
+        again = [replace(work[index], choice=_in_place(service.pools[index])) for index in moved]
         for index, kept in zip(moved, _work_out("plan", service, again, execution).pools, strict=True):
             best[index] = min(replace(kept, origin=best[index].origin), best[index], key=_burden)
     return replace(found, pools=tuple(best))
 
 
-def _burden(pool: Service) -> tuple[int, float]:
-    return int((~pool.met).sum()), float(pool.servers.sum())
+def _burden(pool: Service) -> tuple[bool, int, float]:
+    return not pool.holds, pool.missed, pool.hours + float(np.nansum(pool.overtime)) / 3600
+
+
+def _top_up(now: Service, restored: Service, roster: Floats) -> Floats:
+    if now.holds:
+        return np.zeros(len(roster))
+    return np.maximum(restored.scheduled - roster, 0)
 
 
 def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: Execution) -> Plan:
@@ -157,7 +173,7 @@ def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: E
     made = work_out(question, Demand((), like.source), settings, work, execution)
     # Totals without one of the baseline's pools would pass for a saving.
     for name, reason in made.failed.items():
-        raise InputError(f"Pool {name!r}: {reason}")
+        raise InputError(reason.after(f"Pool {name!r}: "))
     return replace(made, failed=like.failed)
 
 
@@ -176,8 +192,6 @@ def _headroom(service: Plan, known: Sequence[Floats | None], execution: Executio
 
 def _pool_headroom(pool: Service) -> Floats:
     try:
-        headroom = SteadyEvaluator(pool.problem).headroom(pool.servers, pool.weights) - 1
+        return headroom_of(pool)
     except AccuracyError as error:
         raise refusal(error) from None
-    # Fractional servers sit exactly on a target, and the search stops just short of it.
-    return np.where(pool.met, np.maximum(headroom, 0), headroom)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from planner.core.overview import ClassTotal
 from planner.document.result import Kind, Table
-from planner.studies.whatif.result import Outcome, WhatIf
-from planner.studies.whatif.totals import TargetService, target_services
+from planner.studies.whatif.outcome import Outcome
+from planner.studies.whatif.result import WhatIf
 
 _MOST_CLASS_COLUMNS = 4
 _MOST_ROUTINGS = 6
@@ -22,7 +23,7 @@ def _table(title: str, frame: pd.DataFrame, columns: Columns, caption: str) -> T
 
 
 def service_table(result: WhatIf, frame: pd.DataFrame) -> Table:
-    services = [target_services(outcome.service) for outcome in result.outcomes]
+    services = [outcome.targets for outcome in result.outcomes]
     names = list(dict.fromkeys(service.name for own in services for service in own))
     if len(names) > _MOST_CLASS_COLUMNS:
         cells = {"Most often missed": [_most_missed(own) for own in services]}
@@ -40,22 +41,22 @@ def service_table(result: WhatIf, frame: pd.DataFrame) -> Table:
     return _table("If nobody reacts", pd.concat([frame, pd.DataFrame(cells)], axis=1), columns, caption)
 
 
-def _achieved(name: str, services: list[TargetService], baseline: list[TargetService]) -> str:
+def _achieved(name: str, services: list[ClassTotal], baseline: list[ClassTotal]) -> str:
     """A figure for each of the class's targets, with the target beside it if that is new."""
     usual = {service.target for service in baseline if service.name == name}
     figures = [
-        service.target.format(service.achieved) + f" ({service.target})" * (service.target not in usual)
+        service.target.format(service.overall) + f" ({service.target})" * (service.target not in usual)
         for service in services
         if service.name == name
     ]
     return ", ".join(figures) or "no target"
 
 
-def _most_missed(services: list[TargetService]) -> str:
+def _most_missed(services: list[ClassTotal]) -> str:
     worst = max(services, key=lambda service: service.missed, default=None)
     if worst is None or not worst.missed:
         return "-"
-    return f"{worst.name}: {worst.target.format(worst.achieved)} ({worst.target})"
+    return f"{worst.name}: {worst.target.format(worst.overall)} ({worst.target})"
 
 
 def restore_table(frame: pd.DataFrame) -> Table:

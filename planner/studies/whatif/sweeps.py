@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass
 
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.units import parse_duration, parse_number, parse_share
-from planner.studies.whatif.amounts import UNITS
+from planner.studies.whatif.changes import UNITS
 from planner.studies.whatif.grammar import Grammar
 from planner.studies.whatif.scenario import Scenario
 
@@ -17,26 +18,31 @@ _RANGE = re.compile(r"=?([^:]+?)\.\.([^:]+)(?::([^:]+))?")
 
 @dataclass(frozen=True)
 class Step:
-    """A scenario's place in a sweep. `value` is a share, seconds or servers, as the sweep was written."""
+    """A scenario's place in a sweep. `value` is a change if `signed`, and else the new figure.
+
+    It is a share where `unit` is `%`, seconds where that is `s`, and otherwise a number of people.
+    """
 
     sweep: str
     value: float
+    unit: str
+    signed: bool
 
 
 def expand(text: str, grammar: Grammar) -> list[tuple[Scenario, Step]]:
     text = text.strip()
-    where = f"--sweep {text}"
+    where = option("sweep", text)
+    if ".." not in text:
+        raise InputError(f"{where}: give FROM..TO:STEP.", _FORMS)
     try:
         owner, field, rest = grammar.parts(text)
     except InputError as error:
-        raise InputError(
-            f"--sweep {error}" if ".." in text and "=" in text else f"{where}: {_FORMS}"
-        ) from None
+        raise InputError(error.message.after(f"{option('sweep')} ")) from None
     if field not in UNITS:
-        raise InputError(f"{where}: {field} cannot be swept. Use scenarios, or sweep {', '.join(UNITS)}.")
+        raise InputError(f"{where}: {field} cannot be swept.", f"Use scenarios, or sweep {', '.join(UNITS)}.")
     found = _RANGE.fullmatch(re.sub(r"\s", "", rest).replace("−", "-").replace("–", "-"))
     if found is None or (found[3] is None and (field not in ("servers", "scheduled") or "%" in rest)):
-        raise InputError(f"{where}: give FROM..TO:STEP. {_FORMS}")
+        raise InputError(f"{where}: give FROM..TO:STEP.", _FORMS)
     words = [found[1], found[2], found[3] or "1"]
     unit = _unit(field, words, where)
     first, last, stride = (_size(word, field, unit, where) for word in words)
@@ -48,7 +54,7 @@ def expand(text: str, grammar: Grammar) -> list[tuple[Scenario, Step]]:
     for value in _values(first, last, abs(stride), where):
         shown = round(value * 100, 8) if unit == "%" else value
         change = f"{subject}{shown:+.10g}{unit}" if signed else f"{subject}={shown:.10g}{unit}"
-        steps.append((Scenario(change, change), Step(text, value)))
+        steps.append((Scenario(change, change), Step(text, value, unit, signed)))
     return steps
 
 
@@ -73,10 +79,10 @@ def _size(word: str, field: str, unit: str, where: str) -> float:
 def _values(first: float, last: float, stride: float, where: str) -> list[float]:
     """From `first` to `last`, both included, even if the last step is a short one."""
     if stride == 0:
-        raise InputError(f"{where}: the step must be above 0. {_FORMS}")
+        raise InputError(f"{where}: the step must be above 0.", _FORMS)
     strides = round(abs(last - first) / stride, 9)
     if strides > _MOST_STEPS - 1:
-        raise InputError(f"{where}: that is over {_MOST_STEPS} scenarios. Take a larger step.")
+        raise InputError(f"{where}: that is over {_MOST_STEPS} scenarios.", "Take a larger step.")
     values = [first + index * math.copysign(stride, last - first) for index in range(math.ceil(strides))]
     # Adding 0.0 turns a negative zero into a plain one.
     return list(dict.fromkeys(round(value, 10) + 0.0 for value in (*values, last)))

@@ -9,9 +9,10 @@ from planner.core.names import list_names
 from planner.core.units import count_of, format_number, format_percent
 from planner.document.result import Summary
 from planner.report.old_plan_view import plan_assumptions
-from planner.studies.whatif.result import Outcome, WhatIf
+from planner.studies.whatif.frames import routing_in_words
+from planner.studies.whatif.outcome import Outcome
+from planner.studies.whatif.result import WhatIf
 from planner.studies.whatif.summary_tables import headroom_tables, restore_table, service_table
-from planner.studies.whatif.tables import routing_in_words
 
 
 def whatif_summary(result: WhatIf) -> Summary:

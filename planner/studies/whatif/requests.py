@@ -8,10 +8,12 @@ from pathlib import Path
 
 from planner.core.demand import Demand
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.names import name_key
-from planner.studies.whatif.files import read_scenarios
-from planner.studies.whatif.grammar import Change, Grammar
+from planner.studies.whatif.changes import Change
+from planner.studies.whatif.grammar import Grammar
 from planner.studies.whatif.scenario import BASELINE, Scenario
+from planner.studies.whatif.scenario_file import read_scenarios
 from planner.studies.whatif.sweeps import Step, expand
 
 ScenarioSource = str | Scenario | os.PathLike[str]
@@ -28,11 +30,11 @@ class Request:
 
 
 @contextmanager
-def blamed_on(where: str) -> Iterator[None]:
+def errors_in(where: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise InputError(error.message.after(f"{where}: ")) from None
 
 
 def gather(
@@ -40,25 +42,25 @@ def gather(
 ) -> list[Request]:
     """The named scenarios in the order given, then each sweep's steps."""
     grammar, named, stepped = Grammar(demand), list[Request](), list[Request]()
-    for source in (
-        scenarios if isinstance(scenarios, Iterable) and not isinstance(scenarios, str) else [scenarios]
-    ):
+    if isinstance(scenarios, str) or not isinstance(scenarios, Iterable):
+        scenarios = [scenarios]
+    for source in scenarios:
         if isinstance(source, os.PathLike) or (isinstance(source, str) and source.lower().endswith(".toml")):
             own, own_sweeps = read_scenarios(Path(source))
-            with blamed_on(str(source)):
+            with errors_in(str(source)):
                 named += [_request(scenario, grammar) for scenario in own]
                 stepped += _steps(own_sweeps, grammar)
         elif isinstance(source, str | Scenario):
             named.append(_request(grammar.scenario(source) if isinstance(source, str) else source, grammar))
         else:
-            raise InputError(f"{source!r} is not a scenario. Give text, a Scenario or a TOML file's path.")
+            raise InputError(f"{source!r} is not a scenario.", "Give text, a Scenario or a TOML file's path.")
     stepped += _steps([sweeps] if isinstance(sweeps, str) else sweeps, grammar)
     return _distinct(named, stepped)
 
 
 def _request(scenario: Scenario, grammar: Grammar, step: Step | None = None) -> Request:
-    where = f"Scenario {scenario.name!r}" if step is None else f"--sweep {step.sweep}"
-    with blamed_on(where):
+    where = f"Scenario {scenario.name!r}" if step is None else option("sweep", step.sweep)
+    with errors_in(where):
         return Request(scenario, grammar.changes(scenario), where, step)
 
 
@@ -73,11 +75,11 @@ def _distinct(named: list[Request], stepped: list[Request]) -> list[Request]:
         key = name_key(request.scenario.name)
         if key == BASELINE:
             raise InputError(
-                f"{request.where}: that name is taken by the case with no change. Choose another."
+                f"{request.where}: that name is taken by the case with no change.", "Choose another."
             )
         if earlier := found.get(key):
             if request.step is None or earlier.changes != request.changes:
-                raise InputError(f"Two scenarios are called {request.scenario.name!r}. Rename one.")
+                raise InputError(f"Two scenarios are called {request.scenario.name!r}.", "Rename one.")
             if earlier.step is not None:
                 continue
             del found[key]

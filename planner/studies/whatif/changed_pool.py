@@ -9,18 +9,16 @@ import numpy as np
 
 from planner.core.demand import PoolDemand
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.names import name_key
 from planner.core.problem import MOST_SERVERS, check_pool
 from planner.core.service import Service
 from planner.core.settings import Settings
-from planner.core.targets import Target, parse_target
+from planner.core.staffing import scheduled_for, servers_from
+from planner.core.targets import Target
 from planner.core.units import format_duration, format_share
-from planner.studies.whatif.amounts import Amount
-from planner.studies.whatif.grammar import Change
+from planner.studies.whatif.changes import Amount, Change
 from queueing.arrays import Floats
-
-# 30 × 0.7 is a hair from 21 in floating point.
-_DIGITS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +38,7 @@ class ChangedPool:
 
 
 def change_pool(pool: Service, changes: Sequence[Change]) -> ChangedPool:
-    own = _own_changes(pool.demand, changes)
+    own = changes_in(pool.demand, changes)
     routing = _routing(pool, own)
     demand = _demand(pool.demand, own)
     settings = replace(pool.settings, **routing, **_figures(pool.settings, own), sla=_targets(pool, own))
@@ -55,17 +53,13 @@ def _growth(changes: Sequence[Change]) -> float | None:
     return math.prod(amount.times for _, amount in _amounts(changes, "volume"))
 
 
-def _own_changes(demand: PoolDemand, changes: Sequence[Change]) -> list[Change]:
+def changes_in(demand: PoolDemand, changes: Sequence[Change]) -> list[Change]:
+    """Those of a scenario's changes that have anything to change in a pool."""
     chosen = [name_key(str(change.value)) for change in changes if change.field == "pool"]
     if chosen and name_key(demand.name or "") not in chosen:
         return []
     classes = set(map(name_key, demand.classes))
     return [change for change in changes if change.owner is None or name_key(change.owner) in classes]
-
-
-def reaches(demand: PoolDemand, change: Change, changes: Sequence[Change]) -> bool:
-    """Whether one of a scenario's changes has anything to change in a pool."""
-    return change in _own_changes(demand, changes)
 
 
 def _amounts(changes: Sequence[Change], *fields: str) -> list[tuple[Change, Amount]]:
@@ -85,7 +79,8 @@ def _demand(demand: PoolDemand, changes: Sequence[Change]) -> PoolDemand:
     for row, column in np.argwhere((aht <= 0) & (volume > 0))[:1]:
         raise InputError(
             f"the handle time of {demand.classes[column]} at {demand.timeline.describe(row)} is "
-            f"{format_duration(demand.aht[row, column])}, and nothing would be left of it. Take less off."
+            f"{format_duration(demand.aht[row, column])}, and nothing would be left of it.",
+            "Take less off.",
         )
     return replace(demand, volume=volume, aht=np.where(aht > 0, aht, demand.aht))
 
@@ -95,21 +90,23 @@ def _figures(settings: Settings, changes: Sequence[Change]) -> dict[str, Any]:
     for change, amount in _amounts(changes, *values):
         old = values[change.field]
         if old is None and amount.times:
-            raise InputError(f"{change.text}: the baseline has no --patience. Set one, such as patience=3m.")
+            raise InputError(
+                f"{change.text}: the baseline has no {option('patience')}.", "Set one, such as patience=3m."
+            )
         new = values[change.field] = round((old or 0) * amount.times + amount.plus, 12)
         if change.field == "shrinkage" and not 0 <= new < 1:
             raise InputError(
-                f"{change.text} takes shrinkage from {format_share(old or 0)} to {format_share(new)}. "
-                "Keep it from 0% to below 100%, and give the baseline's with --shrinkage."
+                f"{change.text} takes shrinkage from {format_share(old or 0)} to {format_share(new)}.",
+                f"Keep it from 0% to below 100%, and give the baseline's with {option('shrinkage')}.",
             )
         if change.field == "patience" and new <= 0:
-            raise InputError(f"{change.text} leaves callers no patience. Keep it above 0.")
+            raise InputError(f"{change.text} leaves callers no patience.", "Keep it above 0.")
     return values
 
 
 def _targets(pool: Service, changes: Sequence[Change]) -> tuple[Target, ...]:
     """A class's new targets replace all its old ones. Targets that name no class replace everyone's."""
-    new = tuple(parse_target(str(change.value)) for change in changes if change.field == "sla")
+    new = tuple(change.value for change in changes if isinstance(change.value, Target))
     if any(target.name is None for target in new):
         return new
     replaced = {name_key(target.name or "") for target in new}
@@ -120,7 +117,7 @@ def _routing(pool: Service, changes: Sequence[Change]) -> dict[str, Any]:
     """New settings for the discipline and weights, or none if the baseline's stand."""
     rules = {str(change.value) for change in changes if change.field == "discipline"}
     if len(rules) > 1:
-        raise InputError("it gives two disciplines. Make a scenario for each.")
+        raise InputError("it gives two disciplines.", "Make a scenario for each.")
     discipline = next(iter(rules), pool.settings.discipline)
     given = {name_key(change.owner or ""): change.value for change in changes if change.field == "weight"}
     afresh = discipline != pool.settings.discipline or any(change.field == "weights" for change in changes)
@@ -134,14 +131,12 @@ def _routing(pool: Service, changes: Sequence[Change]) -> dict[str, Any]:
 
 def _headcount(pool: Service, settings: Settings, changes: Sequence[Change]) -> tuple[Floats, Floats]:
     """The roster changes first, then shrinkage takes its share, then the servers on duty change."""
-    servers, present = pool.servers, 1 - settings.shrinkage
+    servers = pool.servers
     scheduled = _changed_heads(pool.scheduled, pool, _amounts(changes, "scheduled"))
     if settings.shrinkage != pool.settings.shrinkage or not np.array_equal(scheduled, pool.scheduled):
-        servers = (
-            scheduled * present if settings.fractional else np.floor(np.round(scheduled * present, _DIGITS))
-        )
+        servers = servers_from(scheduled, settings.shrinkage, settings.fractional)
     on_duty = _changed_heads(servers, pool, _amounts(changes, "servers"))
-    gross = on_duty / present if settings.fractional else np.ceil(np.round(on_duty / present, _DIGITS))
+    gross = scheduled_for(on_duty, settings.shrinkage, settings.fractional)
     return on_duty, np.where(on_duty == servers, scheduled, gross)
 
 
@@ -149,10 +144,13 @@ def _changed_heads(heads: Floats, pool: Service, amounts: list[tuple[Change, Amo
     is_open = (pool.servers > 0) | (pool.demand.load > 0)
     for change, amount in amounts:
         if amount.plus % 1 and not pool.settings.fractional:
-            raise InputError(f"{change.text}: that is not a whole number. Round it, or add --fractional.")
+            raise InputError(
+                f"{change.text}: that is not a whole number.", f"Round it, or add {option('fractional')}."
+            )
         new = np.maximum(amount.applied(heads), 0)
         if new.max() > 10 * MOST_SERVERS:
-            raise InputError(f"{change.text}: that is over {10 * MOST_SERVERS:,} servers. Give fewer.")
-        whole = np.floor(np.round(new, _DIGITS) + 0.5)
+            raise InputError(f"{change.text}: that is over {10 * MOST_SERVERS:,} servers.", "Give fewer.")
+        # A half is rounded up, though 45 × 0.7 is a hair below 31.5 in floating point.
+        whole = np.floor(np.round(new, 7) + 0.5)
         heads = np.where(is_open, new if pool.settings.fractional else whole, heads)
     return heads

@@ -1,0 +1,114 @@
+"""One scenario's answers, and their totals over the horizon."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from planner.core.overview import ClassTotal
+from planner.core.units import plain_number
+from planner.studies.plan.result import Plan
+from planner.studies.whatif.changes import Change
+from planner.studies.whatif.scenario import Scenario
+from planner.studies.whatif.sweeps import Step
+from queueing.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """One scenario's two answers: `service` if nobody reacts to it, and the `restored` plan.
+
+    Attributes:
+        scheduled: For each pool, the people on the roster that gives `service`.
+        top_up: Likewise, the people to add to it, if none can be moved from intervals with some to spare.
+        headroom: Likewise, the share by which volume can rise before a target fails. It is negative where
+            one fails already, and infinite with no volume.
+    """
+
+    scenario: Scenario
+    service: Plan
+    restored: Plan
+    scheduled: tuple[Floats, ...]
+    top_up: tuple[Floats, ...]
+    headroom: tuple[Floats, ...]
+    changes: tuple[Change, ...] = ()
+    step: Step | None = None
+
+    def __repr__(self) -> str:
+        return f"<Outcome of {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        return self.scenario.name
+
+    @property
+    def sweep(self) -> str | None:
+        """For a step, its sweep as written."""
+        return self.step and self.step.sweep
+
+    @property
+    def value(self) -> float | None:
+        """For a step, its place in the sweep: a share, seconds or people."""
+        return self.step and self.step.value
+
+    @cached_property
+    def targets(self) -> list[ClassTotal]:
+        """What each class achieves against each of its targets, if nobody reacts."""
+        return [total for total in self.service.overview.by_class() if total.target]
+
+    def service_totals(self) -> dict[str, Any]:
+        """If nobody reacts. Headroom and chance are over the intervals with volume."""
+        overview = self.service.overview
+        busy = np.concatenate([pool.demand.load > 0 for pool in overview.pools])
+        headroom = np.concatenate(self.headroom)[busy] if busy.any() else np.array([np.inf])
+        totals = {
+            **_size(self.service, self.scheduled),
+            "overloaded": overview.overloaded,
+            "least_headroom": float(headroom.min()),
+            "median_headroom": float(np.quantile(headroom, 0.5, method="lower")),
+        }
+        if any(pool.settings.volume_cv is not None for pool in overview.pools):
+            chances = overview.chances if len(overview.chances) else np.ones(1)
+            totals |= {"mean_chance": float(chances.mean()), "least_chance": float(chances.min())}
+        return totals
+
+    def restored_totals(self, baseline: "Outcome") -> dict[str, Any]:
+        """`extra_` figures are against the baseline's own need, and `top_up_` ones against the roster."""
+        plan, before = self.restored, baseline.restored.totals
+        totals = _size(plan, [pool.scheduled for pool in plan.pools])
+        compared = [name for name in ("server_hours", "scheduled_hours", "cost", "fte") if name in totals]
+        rerouted = any(
+            new.settings.discipline != old.settings.discipline or not np.array_equal(new.weights, old.weights)
+            for new, old in zip(plan.pools, baseline.service.pools, strict=True)
+        )
+        return {
+            **totals,
+            **{f"extra_{name}": totals[name] - before[name] for name in compared},
+            **{f"top_up_{name}": total for name, total in _paid(plan, self.top_up).items()},
+            "rerouted": rerouted,
+        }
+
+
+def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:
+    overview, paid = plan.overview, _paid(plan, scheduled)
+    return {
+        "met": plan.met,
+        "missed": overview.missed,
+        "exact": plan.exact,
+        **plan.totals,
+        "scheduled_hours": paid.pop("hours"),
+        **paid,
+        "peak": plain_number(overview.peak.servers),
+        "missed_periods": len(overview.missed_periods),
+    }
+
+
+def _paid(plan: Plan, people: Sequence[Floats]) -> dict[str, float]:
+    """A roster may differ from the least that gives its servers, which is what a plan's totals count."""
+    hours = np.array([pool.problem.hours(own) for pool, own in zip(plan.pools, people, strict=True)])
+    paid = {"hours": float(hours.sum())}
+    if plan.overview.cost is not None:
+        paid["cost"] = float(hours @ np.array([pool.settings.cost_per_hour for pool in plan.pools]))
+    return paid
