@@ -89,6 +89,15 @@ class Target:
         """By how much a figure beats the target, as a share; negative where it misses."""
         return self.margin_over(self.limit, achieved)
 
+    def slack(self, achieved: Floats) -> Floats:
+        """Like `margin`, but on a straight line, so that the slack of a mean is the mean of the slacks."""
+        return self.margin(achieved)
+
+    def moved(self, margin: float) -> Self:
+        """The target that is just met where this one has that margin, as far as any can be promised."""
+        limit = self.limit + self.direction * margin
+        return replace(self, limit=min(max(limit, 1 - _HIGHEST_SHARE), _HIGHEST_SHARE))
+
     def worst(self, achieved: Floats) -> int:
         """The place of the worst of some figures, NaN apart."""
         return int(np.where(np.isnan(achieved), np.inf, self.direction * achieved).argmin())
@@ -195,6 +204,12 @@ class MeanWait(Target):
     def margin_over(cls, limit: Any, achieved: Any) -> Floats:
         return np.asarray(limit / np.maximum(achieved, limit / _WIDEST_MARGIN + 1e-300) - 1)
 
+    def slack(self, achieved: Floats) -> Floats:
+        return 1 - achieved / self.limit
+
+    def moved(self, margin: float) -> Self:
+        return replace(self, limit=self.limit / max(1 + margin, 1 / _WIDEST_MARGIN))
+
     def typical_wait(self, patience: float) -> float:
         return self.limit
 
@@ -238,6 +253,9 @@ class Exemption(Target):
     """Frees a class from the promises that name no class. It is never among a problem's targets."""
 
     kind = "none"
+
+    def moved(self, margin: float) -> Self:
+        return self
 
     def _written(self) -> str:
         return "none"

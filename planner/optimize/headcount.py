@@ -9,6 +9,7 @@ from planner.core.service import Service
 from planner.evaluators.choice import evaluator_for
 from planner.evaluators.forecast_error import at_planning_volume
 from planner.evaluators.steady import SteadyEvaluator
+from planner.optimize.periods.sizing import size_periods
 from planner.optimize.servers import fewest_servers
 from planner.optimize.weights import Choice
 from queueing.arrays import Floats
@@ -16,7 +17,9 @@ from queueing.arrays import Floats
 
 def service_of(problem: Problem, choice: Choice, servers: Floats | None = None) -> Service:
     """The service at `servers`, or at the fewest that keep the targets."""
-    if servers is None:
+    if servers is None and problem.has_periods:
+        service = size_over_periods(problem, choice.weights)
+    elif servers is None:
         service = size_each_interval(problem, choice.weights)
     else:
         service = evaluator_for(problem).service(servers, choice.weights)
@@ -26,6 +29,14 @@ def service_of(problem: Problem, choice: Choice, servers: Floats | None = None) 
 def is_separable(problem: Problem, servers: Floats | None) -> bool:
     """Whether `service_of` gives the same for parts of the horizon as for the whole."""
     return evaluator_for(problem).independent and (servers is not None or not problem.has_periods)
+
+
+def size_over_periods(problem: Problem, weights: Floats, at_least: Floats | None = None) -> Service:
+    """The fewest scheduled hours that meet the targets over periods as well, each in its steady state."""
+    sizing = size_periods(at_planning_volume(problem), weights, at_least)
+    service = SteadyEvaluator(problem).service(sizing.servers, weights)
+    binding = np.where(sizing.capped, "max-servers", service.binding)
+    return replace(service, binding=binding, gap=sizing.gap)
 
 
 def size_each_interval(problem: Problem, weights: Floats) -> Service:
