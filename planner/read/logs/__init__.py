@@ -1,0 +1,1 @@
+"""Logs with one row a contact, summed into intervals."""
