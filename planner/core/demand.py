@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from planner.core.contacts import Contacts
 from planner.core.timeline import Timeline
 
 
@@ -49,6 +50,9 @@ class Demand:
     rejected: Mapping[str, str] = field(default_factory=dict)
     # Classes that those pools may have, which settings may still name.
     rejected_classes: tuple[str, ...] = ()
+    # Where the table was a log, each pool's contacts.
+    contacts: Mapping[str | None, Contacts] = field(default_factory=dict, repr=False)
+    shows_abandonment: bool = False
 
     @property
     def classes(self) -> tuple[str, ...]:

@@ -56,16 +56,17 @@ class Staffing:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
-    def servers_for(self, pool: PoolDemand) -> NDArray[np.float64]:
+    def servers_for(self, pool: PoolDemand, complete: bool = True) -> NDArray[np.float64]:
         """The servers in each of `pool`'s intervals; none where there is neither a row nor any volume.
 
         A table of times alone holds for every day, and one of weekdays and times for every week.
+        Unless it must be `complete`, an interval with volume and no row has no servers either.
         """
         staffed = self._pool_named(pool.name)
         rows = self._rows_for(staffed.timeline, pool.timeline)
         missing = np.flatnonzero((rows < 0) & (pool.volume.sum(axis=1) > 0))
         self._check_length(staffed.timeline, pool.timeline, covers=not len(missing))
-        if len(missing):
+        if len(missing) and (complete or (rows < 0).all()):
             of_pool = "" if pool.name is None else f" of pool {pool.name!r}"
             more = f" (and {count_of(len(missing) - 1, 'more interval')})" if len(missing) > 1 else ""
             raise InputError(

@@ -1,15 +1,20 @@
 """Reading a demand forecast."""
 
+from dataclasses import replace
 from functools import partial
 
 from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
+from planner.read.achieved import shows_abandonment
 from planner.read.columns.fields import field_of
-from planner.read.columns.header import choose_table
+from planner.read.columns.header import Header, choose_table
 from planner.read.columns.labels import is_hourly_rate, label_of
 from planner.read.columns.layout import Layout, demand_layout
 from planner.read.containers.opening import fetch, sheets_of, source_name
 from planner.read.findings import Log, listed, quote, raise_warnings
+from planner.read.logs.asterisk import is_queue_log, queue_log_sheet
+from planner.read.logs.log_layout import LogLayout, is_log, log_layout
+from planner.read.logs.summing import log_demand
 from planner.read.options import ReadOptions, Source
 from planner.read.rows.entries import Entries, read_entries
 from planner.read.rows.pools import build_pools
@@ -38,12 +43,15 @@ def read_demand(
 
 def read_with_layout(
     source: Source, options: ReadOptions, skip_bad_pools: bool = False
-) -> tuple[Demand, Layout]:
+) -> tuple[Demand, Layout | LogLayout]:
     name = source_name(source, "the demand table")
     log = Log(name, rejected={} if skip_bad_pools else None)
-    sheets = sheets_of(fetch(source, options, log), options, log)
-    layout = choose_table(sheets, field_of, partial(demand_layout, options=options), options, log)
+    content = fetch(source, options, log)
+    sheets = [queue_log_sheet(content, log)] if is_queue_log(content) else sheets_of(content, options, log)
+    layout = choose_table(sheets, field_of, partial(_layout, options=options), options, log)
     _note_columns(layout, log)
+    if isinstance(layout, LogLayout):
+        return log_demand(name, layout, options, log), layout
     entries = read_entries(layout, options, log)
     _warn_of_merged_teams(layout, entries, log)
     pools = build_pools(entries, options)
@@ -52,15 +60,21 @@ def read_with_layout(
         log.warn("Every volume is zero.")
     raise_warnings(log.warnings)
     lost = tuple(entries.class_names) if log.rejected else ()
-    return Demand(pools, name, tuple(log.notes), tuple(log.warnings), log.rejected or {}, lost), layout
+    demand = Demand(pools, name, tuple(log.notes), tuple(log.warnings), log.rejected or {}, lost)
+    return replace(demand, shows_abandonment=shows_abandonment(layout.header)), layout
 
 
-def _note_columns(layout: Layout, log: Log) -> None:
+def _layout(header: Header, log: Log, options: ReadOptions) -> Layout | LogLayout:
+    return (log_layout if is_log(header, options) else demand_layout)(header, log, options)
+
+
+def _note_columns(layout: Layout | LogLayout, log: Log) -> None:
     header, roles = layout.header, layout.roles()
     renamed = [
         f"{quote(header.shown(place))} as {role}"
         for place, role in roles.items()
-        if role in ("class", "pool", "volume", "aht") and header.names[place].lower() != role
+        if role in ("class", "pool", "volume", "aht", "arrival", "wait", "talk")
+        and header.names[place].lower() != role
     ]
     if renamed:
         log.note(f"Read {', '.join(renamed)}.")

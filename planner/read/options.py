@@ -1,6 +1,7 @@
 """What a user can say about a file that the file cannot say for itself."""
 
 import os
+import zoneinfo
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
@@ -40,6 +41,7 @@ class ReadOptions:
         aht_unit: The handle-time column's unit: `"seconds"`, `"minutes"`, `"hours"` or `"days"`.
         staffing_sheet: The sheet that holds the staffing or requirement. Without it, `sheet` is tried first.
         shifts_sheet: The sheet that holds the shifts. Without it, `sheet` is tried first.
+        timezone: The zone, such as `"Europe/Paris"`, on whose clock a log kept in UTC is summed.
     """
 
     aht: float | str | None = None
@@ -53,6 +55,7 @@ class ReadOptions:
     aht_unit: str | None = None
     staffing_sheet: str | None = None
     shifts_sheet: str | None = None
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -65,6 +68,10 @@ class ReadOptions:
         if self.aht_unit not in (None, *AHT_UNITS):
             raise InputError(
                 f"{option('aht_unit')}: {self.aht_unit!r} is not a unit.", f"Write {', '.join(AHT_UNITS)}."
+            )
+        if self.timezone is not None and self.timezone not in zoneinfo.available_timezones():
+            raise InputError(
+                f"{option('timezone')}: {self.timezone!r} is not a time zone.", "Write it like Europe/Paris."
             )
         if stated_aht(self) == 0:
             raise InputError(f"{option('aht')}: {self.aht!r} is no time at all.", "Write it like 180 or 3m.")

@@ -81,7 +81,9 @@ def _with_century(date: Column, options: ReadOptions, rows: Rows) -> Column:
     if not all(re.fullmatch(r"\d{5,6}", text) for text in date.texts) or max(map(len, date.texts)) < 6:
         return date
     texts = [text.zfill(6) for text in date.texts]
-    readings = {first: pd.to_datetime(texts, format=form, errors="coerce") for first, form in _SIX_DIGITS.items()}
+    readings = {
+        first: pd.to_datetime(texts, format=form, errors="coerce") for first, form in _SIX_DIGITS.items()
+    }
     spans = {first: days.max() - days.min() for first, days in readings.items() if not days.hasnans}
     close = [first for first, span in spans.items() if span <= 3 * min(spans.values())]
     if options.day_first is not None and options.day_first in spans:

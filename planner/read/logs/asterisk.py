@@ -7,6 +7,7 @@ from ENTERQUEUE to CONNECT, ABANDON or an EXIT event. Its talk ends with a COMPL
 import csv
 import io
 import re
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ _COMPLETING = ("COMPLETEAGENT", "COMPLETECALLER")
 _TRANSFERS = ("TRANSFER", "BLINDTRANSFER", "ATTENDEDTRANSFER")
 
 
-def is_queue_log(content: bytes | pd.DataFrame) -> bool:
+def is_queue_log(content: bytes | pd.DataFrame) -> TypeGuard[bytes]:
     return isinstance(content, bytes) and _LINE.match(content) is not None
 
 
@@ -42,7 +43,10 @@ def queue_log_sheet(content: bytes, log: Log) -> Sheet:
     left = left.dropna(subset="stay").set_index("stay").sort_index()
     if left.empty:
         raise log.error("this queue_log has no call that entered a queue and left it.", "Give a longer one.")
-    entered, ended = entered.loc[left.index], ended.dropna(subset="stay").set_index("stay").reindex(left.index)
+    entered, ended = (
+        entered.loc[left.index],
+        ended.dropna(subset="stay").set_index("stay").reindex(left.index),
+    )
     wait = left["time"] - entered["time"]
     for event, (_, datum) in _LEAVING.items():
         if datum:

@@ -73,14 +73,17 @@ def is_log(header: Header, options: ReadOptions) -> bool:
 
 
 def log_layout(header: Header, log: Log, options: ReadOptions) -> LogLayout:
-    keys = {}
+    # Columns that are to be ignored hold a key for now, so that no field takes them.
+    ignored = [name for name in options.columns.get("ignore", "").split(",") if name.strip()]
+    keys = {f"ignore {name}": header.place_of("ignore", name, log) for name in ignored}
     for field, name in options.columns.items():
         own = "arrival" if field.lower() == "interval" else field.lower()
         if own in _FIELDS:
             keys[own] = header.place_of(field, name, log)
         elif own not in ("servers", "scheduled", "ignore"):
             raise log.error(
-                f"{option('column', field)}: a log has no such field.", f"Its fields are {', '.join(_FIELDS)}."
+                f"{option('column', field)}: a log has no such field.",
+                f"Its fields are {', '.join(_FIELDS)}.",
             )
     found = {place: field for place, field in _by_header(header).items() if place not in keys.values()}
     for field in dict.fromkeys(found.values()):
@@ -89,11 +92,11 @@ def log_layout(header: Header, log: Log, options: ReadOptions) -> LogLayout:
             raise undecided(field, places, header, log)
         keys.setdefault(field, places[0])
     # A contact's bare duration may include its wait, so any plainer column goes first.
-    if (duration := keys.pop("duration", None)) is not None and not {"talk", "aht"} & keys.keys():
-        if not {"answer", "end"} <= keys.keys():
-            keys["aht"] = duration
+    if "duration" in keys and not ({"talk", "aht"} & keys.keys() or {"answer", "end"} <= keys.keys()):
+        keys["aht"] = keys["duration"]
     keys |= _time_keys(header, keys, log)
-    return LogLayout(header, keys | _name_keys(header, keys, log))
+    keys |= _name_keys(header, keys, log)
+    return LogLayout(header, {field: place for field, place in keys.items() if field in _FIELDS})
 
 
 def _by_header(header: Header) -> dict[int, str]:

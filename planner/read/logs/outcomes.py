@@ -20,8 +20,13 @@ _WORDS = {
     ANSWERED: r"^answer|^agent|handled|^served|^connect|^complete|^resolved|^transfer|atendid|contestad|"
     r"angenommen|beantwortet|repondu|decroche|^traite",
 }
-_HEADER = re.compile(r"(?:call|contact|final)?(?:outcome|status|disposition|result|resultado|estado|ergebnis)")
-_YES, _NO = "y yes true 1 t si s sim ja j oui o".split(), "n no false 0 f nao nein non".split()
+_HEADER = re.compile(
+    r"(?:call|contact|final)?(?:outcome|status|disposition|result|resultado|estado|ergebnis)"
+)
+_YES = {"y", "yes", "true", "1", "t", "si", "s", "sim", "ja", "j", "oui", "o"}
+_NO = {"n", "no", "false", "0", "f", "nao", "nein", "non"}
+# A no in such a column says nothing of whether the contact was answered.
+_NOT_FLAGS = ("resolved", "agent", "transfer", "hang", "hung", "complete")
 
 
 def is_outcome_column(name: str, cells: Sequence[str]) -> bool:
@@ -63,6 +68,3 @@ def _flagged(name: str) -> int | None:
     """The outcome that a yes means in a column of this name."""
     outcome = _outcome(re.sub(r"^(?:is|was|call|contact)", "", name))
     return outcome if outcome in (ANSWERED, ABANDONED) and not name.startswith(_NOT_FLAGS) else None
-
-
-_NOT_FLAGS = ("resolved", "agent", "transfer", "hang", "hung")

@@ -1,11 +1,12 @@
 """A log's rows as contacts, and those as the demand of each interval."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from planner.core.contacts import Contacts
-from planner.core.demand import PoolDemand
+from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
 from planner.core.names import match_name, name_key
 from planner.core.problem import MOST_CLASSES
@@ -13,7 +14,7 @@ from planner.core.units import count_of, format_duration
 from planner.read.cells import Column, squash
 from planner.read.clock import DAY
 from planner.read.columns.body import Body, load_body
-from planner.read.findings import Floats, Log, Mask, Rows, listed, quote
+from planner.read.findings import Floats, Log, Mask, Rows, listed, quote, raise_warnings
 from planner.read.logs.arrivals import clock_seconds, intervals_of, read_arrivals
 from planner.read.logs.log_layout import DURATIONS, LogLayout
 from planner.read.logs.outcomes import ABANDONED, ANSWERED, LEFT, NO_CONTACT, read_outcomes
@@ -26,9 +27,10 @@ _USUAL_INTERVAL = 1800
 _OUTBOUND = ("out", "saliente", "saida", "ausgehend", "sortant", "intern")
 
 
-def sum_log(layout: LogLayout, options: ReadOptions, log: Log) -> list[tuple[PoolDemand, Contacts]]:
+def log_demand(source: str, layout: LogLayout, options: ReadOptions, log: Log) -> Demand:
     """Abandoned contacts count as offered, and never in the handle time."""
-    length = _interval_length(options, log)
+    # A bad row in a log is its export's fault, not one pool's, so no pool is skipped for it.
+    length, log.rejected = _interval_length(options, log), None
     body = _offered_rows(load_body(layout.header, layout.keys.values(), log), layout.keys, options)
     columns = {field: body.columns[place] for field, place in layout.keys.items()}
     wait, handle = _durations(columns, layout.header.sheet.separator, options, body.rows)
@@ -47,10 +49,9 @@ def sum_log(layout: LogLayout, options: ReadOptions, log: Log) -> list[tuple[Poo
     body = body.without(dropped)
     columns = {field: body.columns[place] for field, place in layout.keys.items()}
     starts = read_arrivals(columns["arrival"], columns.get("date"), options, body.rows)
-    codes, classes = np.zeros(len(wait), dtype=np.int64), ("all",)
-    if "class" in columns:
-        codes, classes = read_names(columns["class"], "class", body.rows)  # type: ignore[assignment]
-    pools = []
+    one_class = np.zeros(len(wait), dtype=np.int64), ("all",)
+    codes, classes = read_names(columns["class"], "class", body.rows) if "class" in columns else one_class
+    pools, logged = [], {}
     for name, own in rows_by_pool(with_pools(body.rows, columns.get("pool"))):
         timeline, row = intervals_of(starts.take(own), length, body.rows)
         present, column = np.unique(codes[own], return_inverse=True)
@@ -59,9 +60,13 @@ def sum_log(layout: LogLayout, options: ReadOptions, log: Log) -> list[tuple[Poo
         contacts = Contacts(row, column, wait[own], handle[own], ends == ANSWERED, ends == ABANDONED)
         volume = contacts.sum(np.ones(len(row)), (len(timeline), len(names)))
         aht = _handle_times(contacts, volume, names, options, log)
-        pools.append((PoolDemand(name, timeline, names, volume, aht), contacts))
-    log.note(f"This is a log: {count_of(len(wait), 'contact')}, summed to intervals of {format_duration(length)}.")
-    return pools
+        pools.append(PoolDemand(name, timeline, names, volume, aht))
+        logged[name] = contacts
+    count = count_of(len(wait), "contact")
+    log.note(f"This is a log of {count}, summed to intervals of {format_duration(length)}.")
+    raise_warnings(log.warnings)
+    demand = Demand(tuple(pools), source, tuple(log.notes), tuple(log.warnings), contacts=logged)
+    return replace(demand, shows_abandonment=bool((outcomes == ABANDONED).any()))
 
 
 def _interval_length(options: ReadOptions, log: Log) -> int:
@@ -96,7 +101,9 @@ def _offered_rows(body: Body, keys: Mapping[str, int], options: ReadOptions) -> 
         if "date" not in keys and repeats.any():
             dropped |= _left_out(rows, repeats & ~ids.blank & ~dropped, "repeats of an earlier row's contact")
     if "channel" in keys:
-        dropped |= _left_out(rows, _other_channels(body.columns[keys["channel"]], options, rows), "other channels")
+        dropped |= _left_out(
+            rows, _other_channels(body.columns[keys["channel"]], options, rows), "other channels"
+        )
     return body.without(dropped)
 
 
@@ -167,5 +174,7 @@ def _handle_times(
         return np.full(volume.shape, stated)
     if untimed := [name for name, count in zip(names, timed.sum(axis=0), strict=True) if not count]:
         log.warn(f"No contact of {listed(untimed)} has a handle time, so that of the other classes was used.")
-    usual = np.where(timed.any(axis=0), work.sum(axis=0) / np.maximum(timed.sum(axis=0), 1), work.sum() / timed.sum())
+    usual = np.where(
+        timed.any(axis=0), work.sum(axis=0) / np.maximum(timed.sum(axis=0), 1), work.sum() / timed.sum()
+    )
     return np.where(timed > 0, work / np.maximum(timed, 1), usual)
