@@ -1,0 +1,143 @@
+"""`backtest`: the model, given what really came in and who really worked, beside the service achieved."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from planner.core.demand import Demand
+from planner.core.errors import InputError, refusal
+from planner.core.messages import Message, option
+from planner.core.problem import check_pool
+from planner.core.settings import Settings, Targets, as_settings
+from planner.core.staffing import Staffing
+from planner.core.units import count_of
+from planner.evaluators.observed import Actuals, observed_service
+from planner.parallel.execution import Execution
+from planner.read import ReadOptions, Source, read_demand
+from planner.read.achieved import ACHIEVED_FIELDS, read_achieved
+from planner.read.demand import read_with_layout
+from planner.read.findings import Log
+from planner.read.logs.log_layout import LogLayout
+from planner.studies.backtest.errors import PoolBacktest
+from planner.studies.backtest.forecast import mixtures
+from planner.studies.backtest.patience import measured_patience
+from planner.studies.backtest.result import Backtest
+from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
+from planner.studies.plan.study import PoolWork, plan, work_out
+from queueing import AccuracyError
+from queueing.arrays import Floats
+
+
+def backtest(
+    actuals: Source,
+    settings: Settings | Targets,
+    servers: Headcount,
+    *,
+    forecast: DemandSource | None = None,
+    measure_patience: bool | None = None,
+    read: ReadOptions | None = None,
+    execution: Execution | None = None,
+) -> Backtest:
+    """The model's service beside the achieved, by interval, day and class.
+
+    Args:
+        actuals: A log with one row a contact, or an interval table with the service achieved.
+        settings: The targets, and the routing that was in force; or targets alone, such as `"80/20"`.
+        servers: Who was on duty: one number, or a table or file of `interval` and `servers`. May be fractional.
+        forecast: What had been expected, to explain a miss by its causes.
+        measure_patience: Whether to use the patience that the actuals show. Left out, it is used unless
+            `settings` give one.
+        read: How to read the files. Its `columns` are those of the actuals.
+        execution: Where the work runs.
+    """
+    settings, read, execution = as_settings(settings), read or ReadOptions(), execution or Execution()
+    demand, shown = _read_actuals(actuals, read)
+    check_names(demand, settings)
+    headcount = read_headcount(servers, replace(read, interval=None))
+    notes = [*demand.notes, *getattr(headcount, "notes", ())]
+    warnings = [*demand.warnings, *getattr(headcount, "warnings", ())]
+    work, unstaffed = [], []
+    for pool in demand.pools:
+        own = settings.for_pool(pool.name)
+        if measure_patience or (measure_patience is None and own.patience is None):
+            patience, doubts = measured_patience(pool, shown[pool.name], own)
+            own, warnings = replace(own, patience=patience), warnings + doubts
+        is_table = isinstance(headcount, Staffing)
+        on_duty = headcount.servers_for(pool, False) if is_table else np.full(len(pool), headcount)  # type: ignore[union-attr]
+        if own.carry_over and (on_duty % 1).any():
+            on_duty = np.round(on_duty)
+            notes.append(Message("The staffing was rounded to whole servers, as queues carry over."))
+        check_pool(pool, own)
+        unstaffed.append(pool.volume.sum(axis=1) * (on_duty == 0))
+        staffed = replace(pool, volume=pool.volume * (on_duty > 0)[:, None])
+        work.append(PoolWork(staffed, replace(own, fractional=not own.carry_over), on_duty))
+    modelled = work_out("evaluate", Demand((), demand.source), settings, work, execution)
+    for reason in modelled.failed.values():
+        raise InputError(reason)
+    pools = [
+        PoolBacktest(
+            observed_service(model.problem, model.servers, model.weights, shown[model.demand.name]), model, lost
+        )
+        for model, lost in zip(modelled.pools, unstaffed, strict=True)
+    ]
+    _check_comparable(pools, demand.source)
+    if forecast is not None:
+        expected = read_demand(forecast, replace(read, columns={}, sheet=None))
+        pools = _explained(pools, expected, execution)
+        warnings += [Message(warning).after(f"{expected.source}: ") for warning in expected.warnings]
+    warnings += _doubts(pools)
+    return Backtest(settings, tuple(pools), demand.source, tuple(dict.fromkeys(notes)), tuple(warnings))
+
+
+def _read_actuals(source: Source, read: ReadOptions) -> tuple[Demand, Mapping[str | None, Actuals]]:
+    columns = {field: header for field, header in read.columns.items() if field not in ACHIEVED_FIELDS}
+    if named := [header for field, header in read.columns.items() if field in ACHIEVED_FIELDS]:
+        columns["ignore"] = ",".join(filter(None, [columns.get("ignore"), *named]))
+    demand, layout = read_with_layout(source, replace(read, columns=columns))
+    if isinstance(layout, LogLayout):
+        return demand, demand.contacts
+    figures = read_achieved(demand, layout, read, log := Log(demand.source))
+    return replace(demand, notes=(*demand.notes, *log.notes)), figures
+
+
+def _check_comparable(pools: list[PoolBacktest], source: str) -> None:
+    if not any(pool.model.servers.any() for pool in pools):
+        raise InputError(
+            f"Nobody is on duty in any interval of {source}.", "Check that the staffing covers the same days."
+        )
+    if not any(pool.observed.counted.any() for pool in pools):
+        raise InputError(
+            f"{source} does not show the figure that any target is about.",
+            f"Name a log's waits with {option('column', 'wait=HEADER')}, or a table's service with "
+            f"{option('column', 'service_level=HEADER')}.",
+        )
+
+
+def _explained(pools: list[PoolBacktest], forecast: Demand, execution: Execution) -> list[PoolBacktest]:
+    """The staffing that was meant is taken to be the plan for the forecast."""
+    settings = [replace(pool.model.settings, fractional=False, pools={}) for pool in pools]
+    names = [pool.model.demand.name for pool in pools]
+    by_pool = {name: own for name, own in zip(names, settings, strict=True) if name is not None}
+    planned = plan(forecast, replace(settings[0], pools=by_pool), execution=execution).to_staffing()
+    try:
+        return [replace(pool, mixtures=mixtures(pool.model, forecast, planned)) for pool in pools]
+    except AccuracyError as error:
+        raise refusal(error) from None
+
+
+def _doubts(pools: list[PoolBacktest]) -> Iterator[Message]:
+    lost: list[tuple[PoolBacktest, Floats]] = [(pool, pool.unstaffed) for pool in pools if pool.unstaffed.any()]
+    if lost:
+        contacts = count_of(round(sum(float(own.sum()) for _, own in lost), 1), "contact")
+        intervals = count_of(sum(np.count_nonzero(own) for _, own in lost), "interval")
+        first = lost[0][0].model.place(int(np.flatnonzero(lost[0][1])[0]))
+        yield Message(
+            f"Left out of the comparison: {contacts} in {intervals} with no staff, the first at {first}.",
+            "If people were working then, add them to the staffing.",
+        )
+    if any(pool.model.origin in ("proven", "searched") for pool in pools):
+        yield Message(
+            "The model uses the best priorities for this staffing, which may not be those that were in force.",
+            f"Give those with {option('weights')}, or {option('discipline', 'fcfs')} if there were none.",
+        )
