@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from planner.parallel.execution import Execution as Execution
     from planner.read import ReadOptions as ReadOptions
     from planner.read import read_demand as read_demand
+    from planner.studies.backtest.result import Backtest as Backtest
+    from planner.studies.backtest.study import backtest as backtest
     from planner.studies.check import Check as Check
     from planner.studies.check import check as check
     from planner.studies.compare import Comparison as Comparison
@@ -45,6 +47,8 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "studies.queue.study": ("QueueResult", "queue"),
+    "studies.backtest.result": ("Backtest",),
+    "studies.backtest.study": ("backtest",),
     "studies.check": ("Check", "check"),
     "studies.compare": ("Comparison", "compare"),
     "core.demand": ("Demand",),

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import planner
+from planner.cli.commands.backtest import backtest
 from planner.cli.commands.check import check
 from planner.cli.commands.compare import compare
 from planner.cli.commands.evaluate import evaluate
@@ -23,7 +24,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (plan, evaluate, weights, queue, compare, simulate, whatif, shifts, check, run, init):
+for _command in (
+    plan,
+    evaluate,
+    weights,
+    queue,
+    compare,
+    simulate,
+    whatif,
+    shifts,
+    check,
+    backtest,
+    run,
+    init,
+):
     app.command()(_command)
 
 

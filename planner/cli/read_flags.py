@@ -59,6 +59,10 @@ class ReadFlags:
             rich_help_panel=_PANEL,
         ),
     ] = None
+    timezone: Annotated[
+        str | None,
+        Option(metavar="ZONE", help="The centre's zone, for a log in UTC.", rich_help_panel=_PANEL),
+    ] = None
 
     def options(self) -> "ReadOptions":
         from planner.read.options import LIST_FIELDS, ReadOptions

@@ -29,7 +29,9 @@ class Contacts:
     def sum(self, values: Floats | Bools, shape: tuple[int, ...]) -> Floats:
         """A total for each interval and class. NaN counts as nothing."""
         cells = self.row * shape[1] + self.column
-        return np.bincount(cells, np.nan_to_num(values * 1.0), shape[0] * shape[1]).reshape(shape) * 1.0
+        return (
+            np.bincount(cells, np.nan_to_num(values * 1.0), shape[0] * shape[1]).reshape(shape).astype(float)
+        )
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def _places(field: str, header: Header) -> list[int]:
 
 
 def _figure_places(layout: Layout, options: ReadOptions, log: Log) -> dict[str, int]:
-    header, places = layout.header, {}
+    header, places = layout.header, dict[str, int]()
     if layout.across:
         raise log.error(
             "achieved service is read only from a long table.", "Give each class rows of its own."

@@ -15,6 +15,7 @@ from planner.read.demand import read_with_layout
 
 _SHAPES = {
     "": "long",
+    "contact": "log",
     "class": "wide",
     **dict.fromkeys(("date", "time", "interval"), "grid"),
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError
-from planner.core.messages import Message, option
+from planner.core.messages import Message, command, option
 from planner.core.names import match_name
 from planner.core.problem import MOST_SERVERS
 from planner.core.settings import Settings
@@ -17,6 +17,11 @@ from planner.core.staffing import Staffing
 from planner.core.units import parse_number
 from planner.read import ReadOptions, Source, read_staffing
 from queueing.arrays import Floats
+
+ABANDONMENT_IGNORED = Message(
+    "The file shows that some callers give up, but these figures take it that nobody does.",
+    f"Give their mean patience with {option('patience')}; {command('check')} measures it from a log.",
+)
 
 
 @runtime_checkable

@@ -16,7 +16,8 @@ _NOT_OF_THE_PAST = ("fractional", "shrinkage", "cost_per_hour", "volume_cv", "co
 @command(omit=(*SIZING_ONLY, *_NOT_OF_THE_PAST, "skip_bad_pools"))
 def backtest(
     actuals: Annotated[
-        str, Argument(metavar="ACTUALS", help="A call log, or a table of intervals with the service achieved.")
+        str,
+        Argument(metavar="ACTUALS", help="A call log, or a table of intervals with the service achieved."),
     ],
     *,
     forecast: Annotated[

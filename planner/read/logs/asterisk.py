@@ -39,7 +39,9 @@ def queue_log_sheet(content: bytes, log: Log) -> Sheet:
     left = events[events["event"].isin(_LEAVING)].drop_duplicates("stay")
     ended = events[events["event"].isin(_COMPLETING + _TRANSFERS)].drop_duplicates("stay")
     _note_left_out(left.index[left["stay"].isna()], "calls that began before the log", log)
-    _note_left_out(entered.index.difference(left["stay"]), "calls still waiting when the log ends", log)
+    _note_left_out(
+        entered.index.difference(pd.Index(left["stay"])), "calls still waiting when the log ends", log
+    )
     left = left.dropna(subset="stay").set_index("stay").sort_index()
     if left.empty:
         raise log.error("this queue_log has no call that entered a queue and left it.", "Give a longer one.")

@@ -46,6 +46,7 @@ class LogLayout:
     header: Header
     keys: Mapping[str, int]
     guessed: bool = False
+    across: str = "contact"
 
     def roles(self) -> dict[int, str]:
         """What each column that is used was taken for."""
@@ -67,6 +68,9 @@ def is_log(header: Header, options: ReadOptions) -> bool:
     if not clocks:
         return False
     of_a_contact = set(fields.values()) & {"id", "outcome", "answer", "wait", "talk", "duration"}
+    may_count = [p for p in numeric if p not in fields and label_of(header.names[p]).field != "class"]
+    if "outcome" in of_a_contact and not may_count and len(of_a_contact) > 1:
+        return True
     if {"id"} < of_a_contact or all(_is_scattered(own, 60) for own in clocks):
         return True
     return bool(of_a_contact) and all(_is_scattered(own, 300) for own in clocks)

@@ -43,7 +43,7 @@ def log_demand(source: str, layout: LogLayout, options: ReadOptions, log: Log) -
     if (left := outcomes == LEFT).any():
         log.note(f"Counted as offered, but as neither answered nor abandoned: {body.rows.count(left)}.")
     handle = np.full(len(wait), np.nan) if handle is None else np.where(handle > 0, handle, np.nan)
-    wait, handle, outcomes = (values[~dropped] for values in (wait, handle, outcomes))
+    wait, handle, outcomes = wait[~dropped], handle[~dropped], outcomes[~dropped]
     handle[outcomes != ANSWERED] = np.nan
 
     body = body.without(dropped)

@@ -21,7 +21,7 @@ def mixtures(model: Service, forecast: Demand, planned: Staffing) -> Mixtures:
     """`planned` is the plan for `forecast`. The routing is the model's throughout."""
     actual, expected = model.demand, _aligned(forecast, model.demand)
     servers = planned.servers_for(actual, complete=False)
-    found = {(True, True, True): model.achieved}
+    found: Mixtures = {(True, True, True): model.achieved}
     for mix in product((False, True), repeat=3):
         if mix not in found:
             volume, aht = (actual if mix[0] else expected).volume, (actual if mix[1] else expected).aht
@@ -42,7 +42,9 @@ def _aligned(forecast: Demand, actual: PoolDemand) -> PoolDemand:
     def column(name: str, tables: Sequence[Floats]) -> Floats:
         # A forecast's rows are matched to intervals just as a staffing table's are.
         pools = tuple(
-            PoolStaffing(pool.name, pool.timeline, table @ [name_key(c) == name_key(name) for c in pool.classes])
+            PoolStaffing(
+                pool.name, pool.timeline, table @ [name_key(c) == name_key(name) for c in pool.classes]
+            )
             for pool, table in zip(forecast.pools, tables, strict=True)
         )
         return Staffing(pools, forecast.source).servers_for(actual, complete=False)

@@ -44,7 +44,7 @@ def backtest(
     Args:
         actuals: A log with one row a contact, or an interval table with the service achieved.
         settings: The targets, and the routing that was in force; or targets alone, such as `"80/20"`.
-        servers: Who was on duty: one number, or a table or file of `interval` and `servers`. May be fractional.
+        servers: Who was on duty, whole or not: one number, or a table or file of `interval` and `servers`.
         forecast: What had been expected, to explain a miss by its causes.
         measure_patience: Whether to use the patience that the actuals show. Left out, it is used unless
             `settings` give one.
@@ -63,8 +63,11 @@ def backtest(
         if measure_patience or (measure_patience is None and own.patience is None):
             patience, doubts = measured_patience(pool, shown[pool.name], own)
             own, warnings = replace(own, patience=patience), warnings + doubts
-        is_table = isinstance(headcount, Staffing)
-        on_duty = headcount.servers_for(pool, False) if is_table else np.full(len(pool), headcount)  # type: ignore[union-attr]
+        on_duty = (
+            headcount.servers_for(pool, False)
+            if isinstance(headcount, Staffing)
+            else np.full(len(pool), headcount)
+        )
         if own.carry_over and (on_duty % 1).any():
             on_duty = np.round(on_duty)
             notes.append(Message("The staffing was rounded to whole servers, as queues carry over."))
@@ -77,7 +80,9 @@ def backtest(
         raise InputError(reason)
     pools = [
         PoolBacktest(
-            observed_service(model.problem, model.servers, model.weights, shown[model.demand.name]), model, lost
+            observed_service(model.problem, model.servers, model.weights, shown[model.demand.name]),
+            model,
+            lost,
         )
         for model, lost in zip(modelled.pools, unstaffed, strict=True)
     ]
@@ -127,10 +132,12 @@ def _explained(pools: list[PoolBacktest], forecast: Demand, execution: Execution
 
 
 def _doubts(pools: list[PoolBacktest]) -> Iterator[Message]:
-    lost: list[tuple[PoolBacktest, Floats]] = [(pool, pool.unstaffed) for pool in pools if pool.unstaffed.any()]
+    lost: list[tuple[PoolBacktest, Floats]] = [
+        (pool, pool.unstaffed) for pool in pools if pool.unstaffed.any()
+    ]
     if lost:
         contacts = count_of(round(sum(float(own.sum()) for _, own in lost), 1), "contact")
-        intervals = count_of(sum(np.count_nonzero(own) for _, own in lost), "interval")
+        intervals = count_of(sum(int(np.count_nonzero(own)) for _, own in lost), "interval")
         first = lost[0][0].model.place(int(np.flatnonzero(lost[0][1])[0]))
         yield Message(
             f"Left out of the comparison: {contacts} in {intervals} with no staff, the first at {first}.",
@@ -138,6 +145,6 @@ def _doubts(pools: list[PoolBacktest]) -> Iterator[Message]:
         )
     if any(pool.model.origin in ("proven", "searched") for pool in pools):
         yield Message(
-            "The model uses the best priorities for this staffing, which may not be those that were in force.",
+            "The model uses the best priorities for this staffing, which may not be those in force then.",
             f"Give those with {option('weights')}, or {option('discipline', 'fcfs')} if there were none.",
         )

@@ -10,8 +10,21 @@ import pandas as pd
 from planner.core.overview import Overview
 from planner.core.targets import KINDS, Target
 from planner.core.units import count_of, format_duration
-from planner.document import SCREENS, Axis, Chart, Column, Deferred, Document, Figure, Kind, Section, Series
-from planner.document import Table, Verdict, data_sheet
+from planner.document import (
+    SCREENS,
+    Axis,
+    Chart,
+    Column,
+    Deferred,
+    Document,
+    Figure,
+    Kind,
+    Section,
+    Series,
+    Table,
+    Verdict,
+    data_sheet,
+)
 from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions, routing_figures
 from planner.document.certainty import how_sure
@@ -45,7 +58,9 @@ def backtest_document(
         "The model beside what happened",
         joined(_headline(errors), _main_cause(errors)),
         Verdict("Backtest", "unsure"),
-        lead=joined(f"The model was given the {contacts} that came in, and the staffing then.", SERVER_IS_AGENT),
+        lead=joined(
+            f"The model was given the {contacts} that came in, and the staffing then.", SERVER_IS_AGENT
+        ),
         period=dates_covered(model.demand.timeline for model in models),
         figures=[
             Figure("contacts", "Contacts compared", round(Overview(models).volume), "count"),
@@ -54,7 +69,11 @@ def backtest_document(
             *(own for own in input_assumptions(models, models[0].settings, source) if own.key == "patience"),
         ],
         caveats=how_sure(models),
-        sections=[Section("sheets", "", sheets), Section("overall", "Over the whole time", overall), *_charts(pools)],
+        sections=[
+            Section("sheets", "", sheets),
+            Section("overall", "Over the whole time", overall),
+            *_charts(pools),
+        ],
         assumptions=list(input_assumptions(models, models[0].settings, source)),
         notes=notes,
         warnings=warnings,
@@ -71,12 +90,17 @@ def _gap(target: Target, size: float, signed: bool = False) -> str:
     sign = ("+" if size >= 0 else "−") if signed else ""
     if not np.isfinite(size):
         return "no limit" if np.isinf(size) else "-"
-    return sign + (format_duration(abs(size)) if target.unit == "seconds" else f"{100 * abs(size):.1f} points")
+    return sign + (
+        format_duration(abs(size)) if target.unit == "seconds" else f"{100 * abs(size):.1f} points"
+    )
 
 
 def _headline(errors: Sequence[TargetErrors]) -> str:
     worst = max(errors, key=lambda own: (own.target.unit == "share", abs(own.bias)))
-    target, whose = worst.target, "" if len(errors) == 1 else f" for {class_name(worst.name)}, the furthest out"
+    target, whose = (
+        worst.target,
+        "" if len(errors) == 1 else f" for {class_name(worst.name)}, the furthest out",
+    )
     side = "better" if worst.bias * target.direction > 0 else "worse"
     return (
         f"The model's {target.label.lower()} is {_gap(target, worst.bias)} {side} than was achieved{whose}: "
@@ -119,7 +143,9 @@ def _errors_table(errors: Sequence[TargetErrors]) -> Table:
         Column("model", "Model", [own.model for own in errors], units),
         Column("bias", "Bias", _gaps(errors, lambda own: own.bias, True), units),
         Column("day_error", "Day's error", _gaps(errors, lambda own: own.day_error, False), units),
-        Column("interval_error", "Interval's error", _gaps(errors, lambda own: own.interval_error, False), units),
+        Column(
+            "interval_error", "Interval's error", _gaps(errors, lambda own: own.interval_error, False), units
+        ),
     ]
     caption = "Bias is the model less the achieved. The errors are typical sizes, and include plain chance."
     return Table("errors", "Model and achieved", columns, caption, on=SCREENS)
@@ -202,4 +228,6 @@ def _pool_charts(pool: PoolBacktest) -> Iterator[Chart]:
             across, up = Axis(labels=days.names), measure_axis(target, *daily)
             yield Chart("days", f"{who}, by day", f"{target.label}.", across, up, dotted, guides)
         note = f"{target.label}, in each {'day' if time.daily else 'interval'}."
-        yield from time.chart("service", f"{who}, over time", note, series, measure_axis(target, *lines), guides)
+        yield from time.chart(
+            "service", f"{who}, over time", note, series, measure_axis(target, *lines), guides
+        )

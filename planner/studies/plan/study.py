@@ -17,6 +17,7 @@ from planner.optimize.weights import Advance, Choice, choose_weights
 from planner.parallel.execution import Execution, report, run_tasks, runs_here
 from planner.read import ReadOptions, read_demand
 from planner.studies.inputs import (
+    ABANDONMENT_IGNORED,
     DemandSource,
     Headcount,
     check_names,
@@ -148,6 +149,8 @@ def work_out(
         name, reason = next(iter(failed.items()))
         raise InputError(reason.after(f"Pool {name!r}: " if name else ""))
     notes = tuple(map(Message, demand.notes))
+    if demand.shows_abandonment and all(item.settings.patience is None for item in work):
+        notes += (ABANDONMENT_IGNORED,)
     if question == "evaluate" and any(pool.origin in ("proven", "searched") for pool in pools):
         notes += (Message(f"No {option('weights')} were given, so the best for this headcount were used."),)
     warnings = tuple(map(Message, demand.warnings)) + left_out_warnings(failed)
