@@ -8,8 +8,9 @@ import numpy as np
 
 from planner.core.service import PeriodVerdict, Service
 from planner.core.targets import Target
+from planner.core.timeline import Period
 from planner.core.units import plain_number
-from queueing.arrays import Floats
+from queueing.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,24 @@ class ClassTotal:
     @property
     def missed_periods(self) -> int:
         return sum(not verdict.met for verdict in self.periods)
+
+
+@dataclass(frozen=True, eq=False)
+class ByPeriod:
+    """A value for each period, over all pools. `achieved` is by class and target, NaN with no contacts.
+
+    `peak` is that of any one pool. `met` covers the intervals, and the targets over this kind of period.
+    """
+
+    labels: list[str]
+    names: list[str]
+    volume: Floats
+    hours: Floats
+    scheduled_hours: Floats
+    peak: Floats
+    missed: Floats
+    met: Bools
+    achieved: dict[tuple[str, Target], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +155,34 @@ class Overview:
             "overtime_hours": self.overtime_hours,
         }
         return {name: total for name, total in totals.items() if total is not None}
+
+    def by_period(self, period: Period) -> ByPeriod:
+        parts = [(pool, pool.totals(period)) for pool in self.pools]
+        starts = [
+            (pool.demand.timeline.local[row], label, name)
+            for pool, own in parts
+            for row, label, name in zip(
+                own.periods.firsts, own.periods.labels, own.periods.names, strict=True
+            )
+        ]
+        names = {label: name for _, label, name in sorted(starts)}
+        place = {label: at for at, label in enumerate(names)}
+        sums, peak = np.zeros((4, len(names))), np.zeros(len(names))
+        means: dict[tuple[str, Target], Floats] = defaultdict(lambda: np.zeros((2, len(names))))
+        for pool, own in parts:
+            at = np.array([place[label] for label in own.periods.labels])
+            sums[:, at] += own.volume.sum(axis=1), own.hours, own.scheduled_hours, own.missed
+            np.maximum.at(peak, at[own.periods.index], pool.servers)
+            contacts = own.periods.sum(np.where(np.isnan(pool.achieved), 0, pool.counted))
+            weighted = np.where(contacts > 0, own.achieved, 0) * contacts
+            for column, (index, target) in enumerate(pool.problem.targets):
+                key = pool.demand.classes[index], replace(target, name=None)
+                means[key][:, at] += weighted[:, column], contacts[:, column]
+        volume, hours, scheduled, missed = sums
+        met = missed == 0
+        met[[place[own.label] for _, own in self.missed_periods if own.target.period == period]] = False
+        achieved = {key: total / np.where(count > 0, count, np.nan) for key, (total, count) in means.items()}
+        return ByPeriod([*names], [*names.values()], volume, hours, scheduled, peak, missed, met, achieved)
 
     def by_class(self) -> list[ClassTotal]:
         """A total for each class and target, and one for each class that has no target."""

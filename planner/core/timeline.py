@@ -27,6 +27,11 @@ class Periods:
     def __len__(self) -> int:
         return len(self.labels)
 
+    @property
+    def firsts(self) -> NDArray[np.int64]:
+        """Each period's first interval."""
+        return np.unique(self.index, return_index=True)[1]
+
     def sum(self, values: NDArray[Any]) -> NDArray[np.float64]:
         """Each period's total of `values`, which have a row an interval."""
         totals = np.zeros((len(self), *values.shape[1:]))

@@ -38,7 +38,7 @@ def _settings(settings: Settings) -> Iterator[Figure]:
     at_once = "one contact" if settings.concurrency == 1 else f"up to {settings.concurrency} contacts"
     yield Figure("server", "Server", f"an agent, or a machine, who handles {at_once} at a time")
     yield Figure("sla", "Targets", describe_targets(settings.sla))
-    yield Figure("discipline", "Routing", f"{rule.description} ({rule.name})")
+    yield Figure("discipline", "Routing", rule.description)
     arrivals = "random (Poisson)" if settings.arrival_cv == 1 else f"gamma, cv {settings.arrival_cv:g}"
     yield Figure("arrival_cv", "Arrivals", arrivals)
     waits = f"{format_duration(patience)} on average, exponential" if patience else "nobody gives up"
@@ -65,7 +65,7 @@ def routing_figures(pools: Sequence[Service]) -> Iterator[Figure]:
     """The rule and weights as they are typed, for planners, and what they mean, for the page's readers."""
     rules = ", ".join(dict.fromkeys(pool.settings.discipline for pool in pools))
     yield Figure("routing", "Routing", rules, on=TERMINAL | WORKBOOK)
-    if len(pools) == 1 and pools[0].origin != "unused":
+    if len(pools) == 1 and pools[0].origin != "unused" and len(pools[0].demand.classes) > 1:
         yield Figure("weights", "Weights", pool_weights(pools[0]), on=TERMINAL | WORKBOOK)
     meanings = {pool.demand.name: _served_first(pool) for pool in pools}
     if len(distinct := set(meanings.values())) == 1 or len(pools) > MOST_POOLS:

@@ -10,7 +10,7 @@ from planner.core.units import count_of, format_number
 
 SERVER_IS_AGENT = "A server is an agent on duty."
 # The one class of a table that names none.
-_UNNAMED = "all"
+UNNAMED = "all"
 
 
 def day_words(start: pd.Timestamp, with_year: bool = False) -> str:
@@ -44,19 +44,19 @@ def dates_covered(timelines: Iterable[Timeline]) -> str:
     if not (dated := [timeline.local for timeline in timelines if timeline.kind == "date"]):
         return ""
     ends = min(local.min() for local in dated), max(local.max() for local in dated)
-    first, last = ([str(end.day), end.month_name(), str(end.year)] for end in map(pd.Timestamp, ends))
+    first, last = (f"{end.day} {end.month_name()} {end.year}".split() for end in pd.DatetimeIndex(ends))
     differing = max((place + 1 for place in range(3) if first[place] != last[place]), default=0)
     return " ".join([*first[:differing], "to", *last] if differing else last)
 
 
 def subject(name: str) -> str:
     """A class at the head of a sentence."""
-    return "Service" if name == _UNNAMED else name
+    return "Service" if name == UNNAMED else name
 
 
 def class_name(name: str) -> str:
     """A class in a legend."""
-    return "All contacts" if name == _UNNAMED else name
+    return "All contacts" if name == UNNAMED else name
 
 
 def sentence(text: str) -> str:

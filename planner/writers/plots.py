@@ -37,7 +37,7 @@ def figure_of(chart: Chart) -> Spec:
         "hovermode": "x unified",
         "height": 180 if chart.low else 290 if chart.x.labels is None else 240,
     }
-    figure = {"data": [trace for one in chart.series for trace in plot.traces(one)], "layout": layout}
+    figure: Spec = {"data": [trace for one in chart.series for trace in plot.traces(one)], "layout": layout}
     if rows := chart.y.labels:
         layout["yaxis"] |= {"range": plot.y.spec["range"][::-1], "showgrid": False, "ticklabelstandoff": 7}
         layout |= {"hovermode": "closest", "height": 70 + 26 * len(rows) if chart.y.ticks is None else 320}

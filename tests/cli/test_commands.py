@@ -31,7 +31,7 @@ def test_the_three_formats_agree():
     )
     total = json.loads(as_json.stdout)["totals"]["server_intervals"]
     assert total == sum(int(row["servers"]) for row in csv.DictReader(io.StringIO(as_csv.stdout)))
-    assert f"({total:,} server-intervals)" in table.stdout
+    assert f"takes {total / 2:g} server-hours" in table.stdout
     assert (table.exit_code, table.stderr) == (0, "")
 
 

@@ -1,7 +1,7 @@
 """One interval with no file: the whole spread of each class's wait."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,18 +21,21 @@ from planner.core.units import (
     parse_duration,
     parse_number,
 )
-from planner.document.result import Summary, json_values
+from planner.document import Document, data_sheet, json_values
 from planner.evaluators.steady import SteadyEvaluator
+from planner.studies.base import StudyResult
 from planner.studies.plan import study as planning
 from planner.studies.plan.result import Plan
+from planner.studies.plan.view.tables import frame_kinds
+from planner.studies.queue.view import WAITS, queue_document
 from queueing import AccuracyError
 
 ByClass = float | str | Mapping[str, float | str]
 _EXAMPLE = "premium=30,standard=70"
 
 
-@dataclass(frozen=True, eq=False)
-class QueueResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class QueueResult(StudyResult):
     """`classes` has a row a class: the chance of waiting, and the wait's mean, spread and percentiles."""
 
     plan: Plan
@@ -68,10 +71,12 @@ class QueueResult:
             by_class[name][figure] = json_values(np.array([value]))[0]
         return {"format": values["format"], "servers": self.servers} | values
 
-    def summary(self) -> Summary:
-        from planner.studies.queue.view import queue_summary
-
-        return queue_summary(self.plan, self.classes)
+    def document(self) -> Document:
+        plan = self.plan
+        further = {f"{name}_{figure}": WAITS[figure][1] for name, figure in self._figures()}
+        sheet = data_sheet("intervals", "Intervals", self.to_frame, frame_kinds(plan.pools) | further)
+        document = queue_document(plan.pools[0], plan.question == "plan", self.classes, plan.source, sheet)
+        return replace(document, notes=self.notes, warnings=self.warnings)
 
     def _figures(self) -> dict[tuple[str, str], float]:
         table = self.classes.to_dict("index")

@@ -11,7 +11,18 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.units import count_of, format_percent, format_share
-from planner.document import Axis, Chart, Deferred, Document, Figure, Section, Series, Verdict, bar_chart
+from planner.document import (
+    Axis,
+    Chart,
+    Deferred,
+    Document,
+    Figure,
+    Section,
+    Series,
+    Table,
+    Verdict,
+    bar_chart,
+)
 from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions
 from planner.document.certainty import how_sure, vouches
@@ -19,6 +30,7 @@ from planner.document.charts import Colour
 from planner.document.surfaces import PAGE, WORKBOOK
 from planner.document.words import SERVER_IS_AGENT, dates_covered, hours_words, joined, rounded, when
 from planner.studies.plan.view import tables
+from planner.studies.plan.view.calendar import period_tables
 from planner.studies.plan.view.figures import plan_figures
 from planner.studies.plan.view.peak import peak_charts, peak_row
 from planner.studies.plan.view.risks import plan_risks
@@ -51,7 +63,9 @@ def plan_document(
         sections=[
             Section("sheets", "", [sheet]),
             *plan_sections(overview, planned),
-            Section("detail", "In detail", tables.interval_tables(overview)),
+            Section(
+                "detail", "In detail", [*period_tables(overview), *tables.interval_tables(overview, planned)]
+            ),
         ],
         assumptions=list(plan_assumptions(overview, settings, source)),
         main_chart="servers" if len(pools) == 1 else "pools",
@@ -139,7 +153,10 @@ def plan_sections(overview: Overview, planned: bool) -> Iterator[Section]:
         on = PAGE | WORKBOOK if len(pools) == 1 else PAGE
         staffing = Deferred("staffing", partial(charts.staffing_charts, pool), on)
         yield Section("staffing", charts.heading("Demand and staffing", *name), [staffing])
-        service = [*(totals if len(pools) == 1 else []), _service_charts(pool, columns)]
+        service: list[Table | Deferred] = [
+            *(totals if len(pools) == 1 else []),
+            _service_charts(pool, columns),
+        ]
         yield Section("service", charts.heading("Service against target", *name), service, cut)
         yield _peak_section(pool, planned, charts.heading("At the peak", *name))
 

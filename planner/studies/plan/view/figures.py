@@ -1,15 +1,15 @@
 """A plan's key figures."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from planner.core.overview import Overview
-from planner.core.units import count_of, format_number, format_percent, format_share
-from planner.document import TERMINAL, WORKBOOK, Figure
+from planner.core.units import format_number, format_percent, format_share
+from planner.document import Figure
 from planner.document.assumptions import routing_figures
 from planner.document.words import where
+from planner.studies.plan.view.set_by import set_by_figure
 
 
 def plan_figures(overview: Overview, planned: bool) -> Iterator[Figure]:
@@ -19,10 +19,14 @@ def plan_figures(overview: Overview, planned: bool) -> Iterator[Figure]:
         yield Figure("occupancy", "Occupancy", overview.occupancy, "share", "of time on duty is busy")
     yield from routing_figures(overview.pools)
     if planned:
-        yield from _set_by(overview)
+        yield from set_by_figure(overview.pools)
+    yield from chance_figure(overview)
+
+
+def chance_figure(overview: Overview) -> Iterator[Figure]:
     if len(chances := overview.chances):
         mean, least = format_percent(chances.mean()), format_percent(chances.min())
-        chance = f"{mean} in an average interval, {least} at worst"
+        chance = f"{mean} in an average interval, {least} at worst" if len(chances) > 1 else least
         yield Figure("chance", "Chance targets hold", chance, detail="allowing for error in the forecast")
 
 
@@ -36,6 +40,10 @@ def hours_figures(overview: Overview) -> Iterator[Figure]:
     if (overtime := overview.overtime_hours) is not None:
         detail = "finishing contacts and clearing the queue"
         yield Figure("overtime_hours", "Overtime hours", round(overtime, 1), "number", detail)
+    yield from cost_figure(overview)
+
+
+def cost_figure(overview: Overview) -> Iterator[Figure]:
     if (cost := overview.cost) is not None:
         rates = {pool.settings.cost_per_hour or 0 for pool in overview.pools}
         detail = (
@@ -49,10 +57,3 @@ def peak_figure(overview: Overview) -> Figure:
     level = len(overview.pools) == 1 and np.ptp(peak.pool.servers) == 0
     place = "in every interval" if level else where(peak.pool.demand, peak.row)
     return Figure("peak", "Peak servers", peak.servers, "count", place)
-
-
-def _set_by(overview: Overview) -> Iterator[Figure]:
-    counts = Counter(name for pool in overview.pools for name in pool.binding.tolist() if name is not None)
-    if set(counts) - {"all"}:
-        names = ", ".join(f"{name} ({count_of(count, 'interval')})" for name, count in counts.most_common(4))
-        yield Figure("set_by", "Headcount set by", names, on=TERMINAL | WORKBOOK)

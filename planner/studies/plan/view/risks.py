@@ -11,7 +11,7 @@ from planner.core.units import count_of, format_percent, format_share
 from planner.document.words import hours_words, subject, where
 from planner.studies.inputs import left_out_warnings
 
-# Above this, agents have little rest between contacts, and absence and turnover are widely found to rise.
+# The trade's usual ceiling: above it, agents have little rest between contacts.
 STRAINING = 0.85
 _MOST_TARGETS = 4
 
@@ -24,7 +24,8 @@ def plan_risks(overview: Overview, failed: Mapping[str, Message]) -> Iterator[Me
             f"Overloaded in {count_of(overview.overloaded, 'interval')}: work arrives at least as fast as "
             f"the servers can do it, so {later}."
         )
-    yield from missed_targets(overview)
+    if overview.intervals > 1:
+        yield from missed_targets(overview)
     if capped := sum(int((pool.binding == "max-servers").sum()) for pool in overview.pools):
         yield Message(f"The limit on servers is below the need in {count_of(capped, 'interval')}.")
     yield from strain(overview)
@@ -68,12 +69,12 @@ def strain(overview: Overview) -> Iterator[Message]:
         pool.problem.hours(pool.servers[pool.occupancy > STRAINING + 1e-9]) for pool in overview.pools
     )
     if hours:
-        highest = max(np.nanmax(pool.occupancy, initial=0) for pool in overview.pools)
+        highest = format_percent(max(np.nanmax(pool.occupancy, initial=0) for pool in overview.pools))
+        share = f"{format_percent(hours / overview.hours)} of the total"
+        busy = f"over {format_share(STRAINING)} busy for {hours_words(hours)} ({share}), reaching {highest}"
         yield Message(
-            f"Agents are over {format_share(STRAINING)} busy for {hours_words(hours)} "
-            f"({format_percent(hours / overview.hours)} of the total), reaching {format_percent(highest)}. "
-            "That pace is hard to keep up.",
-            f"Plan with {option('max_occupancy', format_share(STRAINING))} to see what easing it costs.",
+            f"Agents are {busy if overview.intervals > 1 else f'{highest} busy'}. That is hard to keep up.",
+            f"Cap it with {option('max_occupancy', format_share(STRAINING))}.",
         )
 
 

@@ -9,6 +9,7 @@ from planner.core.overview import Overview, Place
 from planner.core.service import Service
 from planner.document import SCREENS, TERMINAL, Column, Kind, Table
 from planner.document.wording import pool_weights
+from planner.studies.plan.view.set_by import says_much, set_by
 
 _MOST_INTERVALS, _MOST_MISSES, _MOST_POOLS = 48, 10, 20
 
@@ -64,11 +65,11 @@ def pool_table(overview: Overview) -> Table:
     return Table("pools", "Pools", columns, extract=ranked[:_MOST_POOLS], extract_note=note, verdict="met")
 
 
-def interval_tables(overview: Overview) -> list[Table]:
+def interval_tables(overview: Overview, planned: bool) -> list[Table]:
     """Every interval of a short plan; otherwise those that miss by most. The workbook has the CSV's."""
     if overview.intervals <= _MOST_INTERVALS:
         places = [Place(pool, row) for pool in overview.pools for row in range(len(pool.demand))]
-        return [_interval_table("intervals", "Intervals", places, "")]
+        return [_interval_table("intervals", "Intervals", places, "", planned)]
     misses = [
         (float(margins[row]), order, int(row))
         for order, pool in enumerate(overview.pools)
@@ -78,17 +79,18 @@ def interval_tables(overview: Overview) -> list[Table]:
     worst = sorted((order, row) for _, order, row in sorted(misses)[:_MOST_MISSES])
     caption = f"The worst {_MOST_MISSES} of {len(misses):,}." if len(misses) > _MOST_MISSES else ""
     places = [Place(overview.pools[order], row) for order, row in worst]
-    return [_interval_table("misses", "Intervals that miss a target", places, caption)]
+    return [_interval_table("misses", "Intervals that miss a target", places, caption, False)]
 
 
 def _least_margins(pool: Service) -> np.ndarray:
     return np.nan_to_num(pool.problem.margins(pool.achieved)).min(axis=1, initial=0)
 
 
-def _interval_table(key: str, title: str, places: Sequence[Place], caption: str) -> Table:
+def _interval_table(key: str, title: str, places: Sequence[Place], caption: str, planned: bool) -> Table:
     scheduled = {pool: pool.scheduled for pool in {at.pool for at in places}}
     shrinks = any(pool.settings.shrinkage for pool in scheduled)
-    set_by = [at.pool.binding[at.row] for at in places]
+    setters = [[name for name, rows in set_by(at.pool).items() if rows[at.row]] for at in places if planned]
+    several = planned and says_much(list(scheduled))
     columns = [
         Column("interval", "Interval", [str(at) for at in places]),
         Column(
@@ -99,7 +101,7 @@ def _interval_table(key: str, title: str, places: Sequence[Place], caption: str)
             "scheduled", "Scheduled", [scheduled[at.pool][at.row] for at in places], "count", when=shrinks
         ),
         Column("occupancy", "Occupancy", [at.pool.occupancy[at.row] for at in places], "share"),
-        Column("set_by", "Set by", set_by, on=TERMINAL, when=bool(set(set_by) - {None, "all"})),
+        Column("set_by", "Set by", [list_names(own) or None for own in setters], on=TERMINAL, when=several),
         Column("result", "Result", [interval_verdict(at.pool, at.row) for at in places]),
     ]
     return Table(key, title, columns, caption, on=SCREENS)
