@@ -7,6 +7,8 @@ first use, so that `planner --help` loads no numerical library.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from planner.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from planner.core.demand import Demand as Demand
     from planner.core.errors import InputError as InputError
@@ -42,8 +44,6 @@ if TYPE_CHECKING:
     from planner.studies.whatif import WhatIf as WhatIf
     from planner.studies.whatif import whatif as whatif
     from planner.writers.files import write as write
-
-__version__ = "0.1.0"
 
 _EXPORTS = {
     "studies.queue.study": ("QueueResult", "queue"),

@@ -12,7 +12,7 @@ from datetime import datetime
 from importlib.metadata import version
 from typing import Any
 
-from planner import __version__
+from planner.core.version import __version__
 from planner.jobs.job import Job, ShiftsStep
 from planner.jobs.schema import EXECUTION, SHIFTS_READING
 from planner.jobs.sources import InputFile

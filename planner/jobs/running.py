@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from planner import __version__
 from planner.core.errors import InputError
+from planner.core.version import __version__
 from planner.document.result import Result
 from planner.jobs.changes import changes_since, describe_changes, load_last_run, save_last_run
 from planner.jobs.destinations import Destinations, destinations_of

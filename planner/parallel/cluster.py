@@ -18,10 +18,10 @@ import cloudpickle  # type: ignore[import-untyped]
 import dask
 from distributed import Client, KilledWorker
 
-from planner import __version__
 from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.core.units import format_duration
+from planner.core.version import __version__
 from planner.parallel.execution import Call, Finished
 
 # Tasks sent ahead for each thread of the cluster: enough to keep it busy without flooding the scheduler.

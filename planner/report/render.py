@@ -8,8 +8,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from planner import __version__
 from planner.core.names import printable
+from planner.core.version import __version__
 from planner.document.formats import formatted_rows
 from planner.document.result import Result, Table
 from planner.report.page import Chart, Page

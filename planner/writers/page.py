@@ -9,9 +9,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from planner import __version__
 from planner.core.messages import Message
 from planner.core.names import printable
+from planner.core.version import __version__
 from planner.document import PAGE, TERMINAL, Chart, Document, Table
 from planner.writers.plots import figure_of, legend_of
 
