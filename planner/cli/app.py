@@ -17,6 +17,7 @@ from planner.cli.commands.shifts import shifts
 from planner.cli.commands.simulate import simulate
 from planner.cli.commands.weights import weights
 from planner.cli.commands.whatif import whatif
+from planner.cli.help import ExampleFirst
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -38,7 +39,7 @@ for _command in (
     run,
     init,
 ):
-    app.command()(_command)
+    app.command(cls=ExampleFirst)(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -53,7 +54,9 @@ def _planner(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """The fewest servers and best priority weights that keep each class's waiting-time promise.
+    """The fewest agents, and the best priorities, that keep each class's waiting-time promise.
+
+    A server is an agent. To begin: planner queue --calls 100 --aht 3m --sla 80/20
 
     Exit status: 0 done; 2 bad input; 3 done, but some SLA or cover is not met.
     """

@@ -12,6 +12,7 @@ from typing import Any
 
 import typer
 
+from planner.cli.help import HelpAll
 from planner.core.errors import InputError, InputWarning
 from planner.core.names import printable
 
@@ -34,6 +35,7 @@ def command(omit: Collection[str] = ()) -> Callable[[Command], Command]:
 
         @functools.wraps(function)
         def run(**values: Any) -> None:
+            del values["help_all"]
             try:
                 for name, group in groups.items():
                     values[name] = group(**{member.name: values.pop(member.name) for member in members[name]})
@@ -48,6 +50,9 @@ def command(omit: Collection[str] = ()) -> Callable[[Command], Command]:
         flat = [
             p.replace(kind=p.KEYWORD_ONLY) for name in declared for p in members.get(name, [declared[name]])
         ]
+        flat.append(
+            inspect.Parameter("help_all", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=HelpAll)
+        )
         run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
         run.__annotations__ = {p.name: p.annotation for p in flat}
         return run

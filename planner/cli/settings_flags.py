@@ -22,37 +22,45 @@ def _in(panel: str) -> Any:
 
 
 _targets, _routing, _staff, _callers = map(_in, ("Targets", "Routing", "Staff", "Callers"))
+_finer = _in("Finer points")
 
 
 @dataclass(frozen=True)
 class SettingsFlags:
     sla: Annotated[
         list[str] | None,
-        _targets("A promise: 80/20, premium=90/15s, mean/30s or abandon/5%. Repeatable.", "TARGET"),
+        _targets(
+            "80/20, premium=90/15, asa/30 or abandon/5%; add @day, @week or @month for an average. "
+            "Repeat it, or use commas.",
+            "TARGET",
+        ),
     ] = None
     discipline: Annotated[
-        str, _routing("fcfs, lcfs, random, strict, relative, accumulating or head-start.", "NAME")
+        str,
+        _routing("fifo, strict (the default), head-start, accumulating, relative, random or lcfs.", "NAME"),
     ] = "strict"
     weights: Annotated[
         str | None,
         _routing("Such as premium=8,standard=3; larger is served sooner. Searched if left out.", "LIST"),
     ] = None
     per_interval: Annotated[
-        bool, _routing("Search weights for each interval apart.", None, "--per-interval")
+        bool, _finer("Search weights for each interval apart.", None, "--per-interval")
     ] = False
-    max_ratio: Annotated[float | None, _routing("The widest ratio of searched weights (1000).", "N")] = None
-    weight_step: Annotated[str | None, _routing("Search only multiples of this, such as 60.", "N")] = None
-    shrinkage: Annotated[str, _staff("Paid time that is not spent serving, such as 30%.", "SHARE")] = "0"
-    max_occupancy: Annotated[str | None, _staff("The busiest that servers may be, such as 85%.", "SHARE")] = (
-        None
-    )
-    min_servers: Annotated[int, _staff("The least servers in any interval.", "N")] = 0
-    max_servers: Annotated[int | None, _staff("The most servers in any interval.", "N")] = None
+    max_ratio: Annotated[float | None, _finer("The widest ratio of searched weights (1000).", "N")] = None
+    weight_step: Annotated[str | None, _finer("Search only multiples of this, such as 60.", "N")] = None
+    shrinkage: Annotated[str, _staff("Paid time not spent on contacts, such as 30%.", "SHARE")] = "0"
+    max_occupancy: Annotated[str | None, _staff("The busiest agents may be, such as 85%.", "SHARE")] = None
+    min_servers: Annotated[
+        int, _staff("The least agents in any interval.", "N", "--min-agents", "--min-servers")
+    ] = 0
+    max_servers: Annotated[
+        int | None, _staff("The most agents in any interval.", "N", "--max-agents", "--max-servers")
+    ] = None
     fractional: Annotated[
-        bool, _staff("Interpolate fractional servers, for budgets.", None, "--fractional")
+        bool, _finer("Interpolate fractional servers, for budgets.", None, "--fractional")
     ] = False
     cost_per_hour: Annotated[float | None, _staff("The cost of one scheduled hour.", "N")] = None
-    concurrency: Annotated[int, _staff("Chats that one server handles at once.", "N")] = 1
+    concurrency: Annotated[int, _staff("Chats that one agent handles at once.", "N")] = 1
     max_dip: Annotated[
         str | None, _targets("How far below a period's target one interval may fall (15%).", "SHARE")
     ] = None
@@ -61,16 +69,16 @@ class SettingsFlags:
     ] = None
     exclude_short_abandons: Annotated[
         bool,
-        _targets(
+        _finer(
             "Leave callers who give up within the threshold out of the service level.",
             None,
             "--exclude-short-abandons",
         ),
     ] = False
-    arrival_cv: Annotated[float, _callers("Burstiness of arrivals under fcfs; 1 is Poisson.", "X")] = 1.0
-    volume_cv: Annotated[str | None, _callers("The forecast's relative error, such as 10%.", "SHARE")] = None
+    arrival_cv: Annotated[float, _finer("Burstiness of arrivals under fcfs; 1 is Poisson.", "X")] = 1.0
+    volume_cv: Annotated[str | None, _finer("The forecast's relative error, such as 10%.", "SHARE")] = None
     confidence: Annotated[
-        str | None, _targets("The chance with which the SLAs must hold under --volume-cv.", "SHARE")
+        str | None, _finer("The chance with which the SLAs must hold under --volume-cv.", "SHARE")
     ] = None
 
     def settings(self) -> "Settings":
@@ -82,10 +90,10 @@ class SettingsFlags:
 
 @dataclass(frozen=True)
 class HeadcountFlags:
-    servers: Annotated[float | None, _staff("Servers on duty in every interval.", "N")] = None
-    staffing: Annotated[
-        str | None, _staff("A table of interval and servers, such as a plan's CSV.", "FILE")
+    servers: Annotated[
+        float | None, _staff("Agents on duty in every interval.", "N", "--agents", "--servers")
     ] = None
+    staffing: Annotated[str | None, _staff("A table of interval and agents, such as a plan.", "FILE")] = None
 
     def optional(self) -> float | str | None:
         if self.servers is not None and self.staffing is not None:

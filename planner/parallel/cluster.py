@@ -5,6 +5,7 @@ every wait here ends after Dask's connection timeout (30 seconds, unless its con
 """
 
 import asyncio
+import importlib
 import logging
 import pickle
 import time
@@ -163,7 +164,7 @@ def _remote(wanted: str) -> Callable[[bytes], tuple[str | None, bytes]]:
 
     def sla_planner(call: bytes) -> tuple[str | None, bytes]:
         try:
-            import planner
+            planner = importlib.import_module("planner")
         except ImportError:
             return None, b""
         version = getattr(planner, "__version__", None)

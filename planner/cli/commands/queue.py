@@ -8,7 +8,10 @@ from planner.cli.output_flags import OutputFlags
 from planner.cli.settings_flags import HeadcountFlags, SettingsFlags
 
 Volume = Annotated[
-    list[str], Option(metavar="N", help="Contacts in the interval: 100, or premium=30,standard=70.")
+    list[str],
+    Option(
+        "--volume", "--calls", metavar="N", help="Contacts in the interval: 100, or premium=30,standard=70."
+    ),
 ]
 HandleTime = Annotated[
     list[str], Option(metavar="TIME", help="Mean handle time: 180, or premium=3m,standard=4m.")

@@ -1,0 +1,71 @@
+"""A command's help: an example first, then its options in groups. Those seldom needed are only named."""
+
+import textwrap
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+EXAMPLES = {
+    "plan": "data/demand.csv --sla premium=90/15,80/30 --shrinkage 30 -o plan.xlsx",
+    "evaluate": "data/day.csv --sla 80/20 --agents 60",
+    "weights": "data/day.csv --sla premium=90/15,80/30 --agents 58",
+    "queue": "--calls 100 --aht 3m --sla 80/20",
+    "compare": "data/day.csv --sla premium=90/15,standard=80/30,callback=80/2m",
+    "simulate": "data/peak.csv --sla 80/60 --agents 60",
+    "whatif": 'data/day.csv --sla 80/20 --scenario "surge: volume+15%"',
+    "shifts": "data/day.csv --shifts data/shifts.csv --sla 80/20@day",
+    "check": "data/calls.csv",
+    "backtest": "data/calls.csv --staffing data/staffing.csv --sla 80/20",
+    "run": "data/job.toml --check",
+    "init": "example",
+}
+# The groups that `--help` only names, in every command but the one that they are the point of.
+_SELDOM = {"Finer points": "", "Simulation": "simulate", "Reading the file": "check", "Running": ""}
+_FIRST = ("", "Targets", "Scenarios", "Rules", "Staff", "Routing", "Callers")
+_ALL = "help_all"
+
+
+def _show_all(context: typer.Context, wanted: bool) -> None:
+    if wanted:
+        context.meta[_ALL] = True
+        typer.echo(context.get_help())
+        raise typer.Exit
+
+
+HelpAll = Annotated[bool, typer.Option("--help-all", callback=_show_all, is_eager=True, hidden=True)]
+
+
+class ExampleFirst(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        formatter.write(f"Example: planner {self.name} {EXAMPLES[str(self.name)]}\n\n")
+        self.format_usage(ctx, formatter)
+        formatter.write_paragraph()
+        formatter.write_text(self.help or "")
+        groups: dict[str, list[Any]] = {}
+        for parameter in self.params:
+            if not getattr(parameter, "hidden", False):
+                groups.setdefault(getattr(parameter, "rich_help_panel", None) or "", []).append(parameter)
+        seldom = [name for name in _SELDOM if name in groups and _SELDOM[name] != self.name]
+        usual = [name for name in dict.fromkeys([*_FIRST, *groups]) if name in groups and name not in seldom]
+        for name in usual + seldom if ctx.meta.get(_ALL) else usual:
+            with formatter.section(name or "Input"):
+                formatter.write_dl([(_form(own), own.help or "") for own in groups[name]], col_max=26)
+        if seldom and not ctx.meta.get(_ALL):
+            formatter.write("\nMore options, which --help-all explains:\n")
+            for name in seldom:
+                flags = " ".join(flag for own in groups[name] for flag in (*own.opts, *own.secondary_opts))
+                layout: dict[str, Any] = {"initial_indent": "  ", "subsequent_indent": "    "}
+                formatter.write(
+                    textwrap.fill(f"{name}: {flags}", formatter.width, break_on_hyphens=False, **layout)
+                )
+                formatter.write("\n")
+
+
+def _form(parameter: Any) -> str:
+    """An option or argument as it is typed."""
+    if not parameter.opts[0].startswith("-"):
+        return str(parameter.metavar)
+    flags = ", ".join((*parameter.opts, *parameter.secondary_opts))
+    choices = "|".join(getattr(parameter.type, "choices", ()))
+    return flags if parameter.is_flag else f"{flags} {parameter.metavar or choices or 'VALUE'}"
