@@ -17,11 +17,12 @@ from planner.cli.commands.shifts import shifts
 from planner.cli.commands.simulate import simulate
 from planner.cli.commands.weights import weights
 from planner.cli.commands.whatif import whatif
-from planner.cli.help import ExampleFirst
+from planner.cli.help import QUESTIONS, ExampleFirst
 
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -39,7 +40,7 @@ for _command in (
     run,
     init,
 ):
-    app.command(cls=ExampleFirst)(_command)
+    app.command(cls=ExampleFirst, short_help=QUESTIONS[_command.__name__])(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -56,7 +57,7 @@ def _planner(
 ) -> None:
     """The fewest agents, and the best priorities, that keep each class's waiting-time promise.
 
-    A server is an agent. To begin: planner queue --calls 100 --aht 3m --sla 80/20
+    A server is an agent. Each command's --help opens with an example.
 
     Exit status: 0 done; 2 bad input; 3 done, but some SLA or cover is not met.
     """

@@ -6,6 +6,20 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+QUESTIONS = {
+    "plan": "How many agents, and which priorities?",
+    "evaluate": "What service does this headcount give?",
+    "weights": "Which priorities suit this headcount?",
+    "queue": "The same for one interval, with no file.",
+    "compare": "Which routing rule is cheapest?",
+    "simulate": "Does the plan hold when it is played out?",
+    "whatif": "What if volume, staff or targets change?",
+    "shifts": "Which shifts, and how many people?",
+    "check": "How was my forecast or call log understood?",
+    "backtest": "Does the model match what happened?",
+    "run": "A whole planning run, from a job file.",
+    "init": "An example job to start from.",
+}
 EXAMPLES = {
     "plan": "data/demand.csv --sla premium=90/15,80/30 --shrinkage 30 -o plan.xlsx",
     "evaluate": "data/day.csv --sla 80/20 --agents 60",
@@ -67,5 +81,4 @@ def _form(parameter: Any) -> str:
     if not parameter.opts[0].startswith("-"):
         return str(parameter.metavar)
     flags = ", ".join((*parameter.opts, *parameter.secondary_opts))
-    choices = "|".join(getattr(parameter.type, "choices", ()))
-    return flags if parameter.is_flag else f"{flags} {parameter.metavar or choices or 'VALUE'}"
+    return flags if parameter.is_flag else f"{flags} {parameter.metavar}"

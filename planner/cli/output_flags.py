@@ -31,7 +31,13 @@ class Format(StrEnum):
 @dataclass(frozen=True)
 class OutputFlags:
     format: Annotated[
-        Format, Option(case_sensitive=False, help="What standard output gets.", rich_help_panel=_PANEL)
+        Format,
+        Option(
+            metavar="table|csv|json",
+            case_sensitive=False,
+            help="What standard output gets.",
+            rich_help_panel=_PANEL,
+        ),
     ] = Format.table
     output: Annotated[
         list[Path] | None,

@@ -4,6 +4,9 @@ import csv
 import io
 import json
 import os
+import re
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +16,7 @@ from typer.testing import CliRunner
 
 import planner
 from planner.cli.app import app
+from planner.cli.help import QUESTIONS
 from planner.writers import files
 from tables import DATA, SLA_FLAGS, demand_table
 
@@ -194,3 +198,21 @@ def test_the_calculator_catches_minutes_given_as_seconds(flags, advice):
     result = run("queue", "--volume", 100, "--sla", "80/20", *flags)
     assert result.exit_code == 0
     assert advice in result.stderr and bool(result.stderr) == bool(advice)
+
+
+@pytest.mark.parametrize("command", QUESTIONS)
+def test_help_opens_with_an_example_that_works(command, tmp_path, monkeypatch):
+    shown, whole = run(command, "--help").stdout, run(command, "--help-all").stdout
+    assert len(shown.splitlines()) <= 65
+    assert "<bool>" not in whole and " None" not in whole
+    assert set(re.findall(r"--[a-z-]+", whole)) <= set(re.findall(r"--[a-z-]+", shown))
+    shutil.copytree(DATA, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    assert run(*shlex.split(shown.splitlines()[0].removeprefix("Example: planner "))).exit_code in (0, 3)
+
+
+def test_a_planners_own_words_mean_the_same():
+    theirs = "--calls 100 --aht 3m --agents 14 --sla 80/20,asa/20 --discipline FIFO --shrinkage 30"
+    ours = "--volume 100 --aht 3m --servers 14 --sla 80/20 --sla mean/20 --discipline fcfs --shrinkage 30%"
+    one, other = (run("queue", *words.split(), "--format", "json") for words in (theirs, ours))
+    assert (one.exit_code, one.stdout) == (0, other.stdout)
