@@ -51,6 +51,12 @@ class ClassTotal:
     def missed_periods(self) -> int:
         return sum(not verdict.met for verdict in self.periods)
 
+    @property
+    def margins(self) -> tuple[float, float]:
+        """Sorts the worst harm first: the overall margin where it is negative, then the worst interval's."""
+        assert self.target is not None
+        return min(float(self.target.margin(self.overall)), 0), float(self.target.margin(self.worst))
+
 
 @dataclass(frozen=True, eq=False)
 class ByPeriod:
@@ -193,6 +199,11 @@ class Overview:
                     target = None if column < 0 else replace(pool.problem.targets[column][1], name=None)
                     found[name, target].append((pool, index, column))
         return [_class_total(name, target, parts) for (name, target), parts in found.items()]
+
+    def broken(self) -> list[ClassTotal]:
+        """The totals of the targets that are missed, the furthest from being met first."""
+        missed = (total for total in self.by_class() if total.missed or total.missed_periods)
+        return sorted(missed, key=lambda total: total.margins)
 
 
 def _class_total(name: str, target: Target | None, parts: list[tuple[Service, int, int]]) -> ClassTotal:

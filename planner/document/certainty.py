@@ -1,6 +1,6 @@
 """How sure the formulas' figures are: one message for each approximation, with its size."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from planner.core.messages import Message, command
 from planner.core.service import Service
@@ -41,3 +41,15 @@ def how_sure(pools: Sequence[Service], confirmed: bool = False) -> list[Message]
         fact = "Approximate: fractional servers are interpolated between the whole numbers on each side."
         messages.append(Message(fact, "Use them for budgets, not rosters."))
     return messages
+
+
+def doubt(pools: Sequence[Service]) -> tuple[int, int]:
+    """Orders alternative plans from the surest to the least sure."""
+    return sum(int(pool.untested.sum()) for pool in pools), sum(int((~pool.exact).sum()) for pool in pools)
+
+
+def how_sure_of_cases(cases: Mapping[str, Sequence[Service]]) -> list[Message]:
+    """For alternatives, by name: the first one's messages, or those of the least sure if it has others."""
+    first, name = next(iter(cases.values())), max(cases, key=lambda name: doubt(cases[name]))
+    usual = how_sure(first)
+    return [own if own in usual else own.after(f"Under {name}: ") for own in how_sure(cases[name])]

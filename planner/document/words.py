@@ -59,6 +59,11 @@ def class_name(name: str) -> str:
     return "All contacts" if name == UNNAMED else name
 
 
+def for_class(measure: str, name: str) -> str:
+    """Such as `mean wait for premium`."""
+    return measure if name == UNNAMED else f"{measure} for {name}"
+
+
 def sentence(text: str) -> str:
     """Our own words with a capital. Never for text that begins with a user's name."""
     return text[:1].upper() + text[1:]

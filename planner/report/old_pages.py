@@ -3,15 +3,13 @@
 from pathlib import Path
 
 from planner.document.result import Result
-from planner.report import compare_page, plan_page, shifts_page, simulation_page, whatif_page
+from planner.report import plan_page, shifts_page, simulation_page
 from planner.report.page import Page, Section
 from planner.report.render import render
-from planner.studies.compare import Comparison
 from planner.studies.plan.result import Plan
 from planner.studies.queue.study import QueueResult
 from planner.studies.shifts import Schedule
 from planner.studies.simulate import Simulation, VerifiedPlan
-from planner.studies.whatif import WhatIf
 
 
 def write_report(result: Result, path: Path) -> None:
@@ -28,10 +26,6 @@ def page_of(result: Result) -> Page:
             return plan_page.plan_page(result, summary)
         case QueueResult():
             return plan_page.queue_page(result, summary)
-        case Comparison():
-            return compare_page.compare_page(result, summary)
-        case WhatIf():
-            return whatif_page.whatif_page(result, summary)
         case Simulation():
             return simulation_page.simulation_page(result, summary)
         case Schedule():

@@ -9,10 +9,8 @@ from typing import Any
 import pandas as pd
 
 from planner.document.result import Result, Summary
-from planner.studies.compare import Comparison
 from planner.studies.shifts import Schedule
 from planner.studies.simulate import Simulation, VerifiedPlan
-from planner.studies.whatif import WhatIf
 
 # A class's columns begin with its name, which may be anything, so only a column's ending is read.
 _ENDINGS = {
@@ -58,23 +56,11 @@ def _further_frames(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
     match result:
         case Schedule():
             yield "Starts", result.starts
-        case Comparison():
-            yield "Waits by class", result.classes_frame()
-            yield "Servers by interval", result.intervals_frame()
-        case WhatIf():
-            yield "Scenarios", result.scenarios_frame()
-            yield "Service by scenario", result.classes_frame()
-            yield "Headroom", _headroom(result)
         case Simulation():
             yield "Misses", result.misses()
         case VerifiedPlan():
             yield "Servers added", result.additions()
             yield "Misses", result.confirmation.misses()
-
-
-def _headroom(result: WhatIf) -> pd.DataFrame:
-    frame = WhatIf((result.baseline,)).to_frame()
-    return frame.filter(["pool", "interval", "volume", "servers", "headroom", "chance"])
 
 
 def _without_idle_pool(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -194,7 +195,7 @@ def test_the_command_takes_a_file_text_and_sweeps():
     arguments += ["--scenario", "=quiet: volume-30%", "--sweep", "servers=-1..+1", "--volume-cv", "10%"]
     shown = CliRunner().invoke(app, arguments)
     assert shown.exit_code == 0, shown.output
-    assert "New routing for 'no priorities' is fcfs." in " ".join(shown.stdout.split())
+    assert re.search(r"no priorities .* fcfs\n", shown.stdout)
     table = pd.read_csv(io.StringIO(CliRunner().invoke(app, [*arguments, "--format", "csv"]).stdout))
     assert {"baseline", "surge", "'=quiet", "volume+10%", "servers-1"} <= set(table["scenario"])
     assert table[["headroom", "chance"]].notna().all(axis=None)

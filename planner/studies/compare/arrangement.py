@@ -13,6 +13,7 @@ from planner.studies.plan.result import Plan
 from queueing.arrays import Bools, Floats
 
 SEPARATE, FCFS, GIVEN = "separate", "fcfs", "given"
+_LABELS = {SEPARATE: "a pool for each class", FCFS: "one shared line", GIVEN: "the routing given"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,10 @@ class Arrangement:
 
     def __repr__(self) -> str:
         return f"<Arrangement {self.name!r}>"
+
+    @property
+    def label(self) -> str:
+        return _LABELS.get(self.name, f"{self.name} priority")
 
     @cached_property
     def pools(self) -> tuple[PoolTotal, ...]:

@@ -1,21 +1,23 @@
 """The result of `compare`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from planner.core.messages import Message
 from planner.core.settings import Settings
-from planner.document.result import Summary
+from planner.document import Document
+from planner.studies.base import StudyResult
 from planner.studies.compare import frames, records
 from planner.studies.compare.arrangement import FCFS, Arrangement, cheapest
+from planner.studies.compare.view.document import comparison_document
 from planner.studies.plan.result import Plan
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(StudyResult):
     """Each arrangement's best plan. `left_out` names those that could not be planned, with the reason."""
 
     settings: Settings
@@ -57,7 +59,6 @@ class Comparison:
         return frames.intervals_frame(self.arrangements)
 
     def to_dict(self) -> dict[str, Any]:
-        """What JSON output holds."""
         return {
             "format": records.FORMAT,
             "met": self.met,
@@ -71,7 +72,7 @@ class Comparison:
             "arrangements": [records.arrangement_record(one, self.arrangements) for one in self.arrangements],
         }
 
-    def summary(self) -> Summary:
-        from planner.studies.compare.view import comparison_summary
-
-        return comparison_summary(self)
+    def document(self) -> Document:
+        return replace(
+            comparison_document(self.arrangements, self.left_out), notes=self.notes, warnings=self.warnings
+        )

@@ -1,6 +1,6 @@
 """One scenario's answers, and their totals over the horizon."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from planner.core.overview import ClassTotal
+from planner.core.service import Service
 from planner.core.units import plain_number
 from planner.studies.plan.result import Plan
 from planner.studies.whatif.changes import Change
@@ -58,6 +59,21 @@ class Outcome:
         """What each class achieves against each of its targets, if nobody reacts."""
         return [total for total in self.service.overview.by_class() if total.target]
 
+    @cached_property
+    def worst_served(self) -> ClassTotal | None:
+        """Of the targets that are missed, the one that is furthest from being met."""
+        return next(iter(self.service.overview.broken()), None)
+
+    @property
+    def keeps_weights(self) -> bool:
+        """Whether the restored plan is routed as `service` is."""
+        return all(map(_same_routing, self.restored.pools, self.service.pools))
+
+    def achieved(self, like: ClassTotal) -> float:
+        """The overall figure for a class and target of another outcome; NaN if this one lacks the target."""
+        same = (own.overall for own in self.targets if (own.name, own.target) == (like.name, like.target))
+        return next(same, np.nan)
+
     def service_totals(self) -> dict[str, Any]:
         """If nobody reacts. Headroom and chance are over the intervals with volume."""
         overview = self.service.overview
@@ -79,16 +95,27 @@ class Outcome:
         plan, before = self.restored, baseline.restored.totals
         totals = _size(plan, [pool.scheduled for pool in plan.pools])
         compared = [name for name in ("server_hours", "scheduled_hours", "cost", "fte") if name in totals]
-        rerouted = any(
-            new.settings.discipline != old.settings.discipline or not np.array_equal(new.weights, old.weights)
-            for new, old in zip(plan.pools, baseline.service.pools, strict=True)
-        )
         return {
             **totals,
             **{f"extra_{name}": totals[name] - before[name] for name in compared},
             **{f"top_up_{name}": total for name, total in _paid(plan, self.top_up).items()},
-            "rerouted": rerouted,
+            "rerouted": not all(map(_same_routing, plan.pools, baseline.service.pools)),
         }
+
+
+def worst_first(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    """Those that miss a target if nobody reacts, by how far their worst-served class falls short."""
+
+    def harm(outcome: Outcome) -> tuple[float, int, float]:
+        overall, worst = outcome.worst_served.margins if outcome.worst_served else (0, 0)
+        return overall, -outcome.service.overview.missed, worst
+
+    return sorted((outcome for outcome in outcomes if not outcome.service.overview.holds), key=harm)
+
+
+def _same_routing(pool: Service, other: Service) -> bool:
+    same_rule = pool.settings.discipline == other.settings.discipline
+    return same_rule and np.array_equal(pool.weights, other.weights)
 
 
 def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:

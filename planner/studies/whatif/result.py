@@ -1,19 +1,21 @@
 """The result of `whatif`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from planner.core.messages import Message
 from planner.core.names import match_name
-from planner.document.result import Summary
+from planner.document import Document
+from planner.studies.base import StudyResult
 from planner.studies.whatif import frames, records
 from planner.studies.whatif.outcome import Outcome
+from planner.studies.whatif.view.document import whatif_document
 
 
-@dataclass(frozen=True, eq=False)
-class WhatIf:
+@dataclass(frozen=True, eq=False, repr=False)
+class WhatIf(StudyResult):
     """The baseline, then each scenario. `result["surge"]` is the outcome of that name."""
 
     outcomes: tuple[Outcome, ...]
@@ -46,7 +48,6 @@ class WhatIf:
         return frames.classes_frame(self.outcomes)
 
     def to_dict(self) -> dict[str, Any]:
-        """What JSON output holds."""
         return {
             "format": records.FORMAT,
             "met": self.met,
@@ -57,7 +58,5 @@ class WhatIf:
             "scenarios": [records.outcome_record(outcome, self.baseline) for outcome in self.outcomes],
         }
 
-    def summary(self) -> Summary:
-        from planner.studies.whatif.view import whatif_summary
-
-        return whatif_summary(self)
+    def document(self) -> Document:
+        return replace(whatif_document(self.outcomes), notes=self.notes, warnings=self.warnings)

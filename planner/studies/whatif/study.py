@@ -12,6 +12,7 @@ from planner.core.service import Service
 from planner.core.settings import Settings, Targets, as_settings
 from planner.core.staffing import Staffing
 from planner.core.units import format_share
+from planner.document.certainty import doubt
 from planner.evaluators.headroom import headroom_of
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
@@ -72,12 +73,10 @@ def answer(service: Plan, requests: Sequence[Request], execution: Execution) -> 
         for request, pools in zip(requests, changed, strict=True)
     }
     outcomes = run_stages(execution, _outcome, stages, len(service.pools))
-    warnings = [
-        warning.after(f"Scenario {outcome.name!r}: ")
-        for outcome in outcomes
-        for warning in outcome.service.warnings
-        if warning not in service.warnings
-    ]
+    # The least sure scenario speaks for them all, or a sweep would warn at every step.
+    unsure = max((baseline, *outcomes), key=lambda outcome: doubt(outcome.service.pools))
+    further = [warning for warning in unsure.service.warnings if warning not in service.warnings]
+    warnings = [warning.after(f"Under “{unsure.name}”: ") for warning in further]
     return WhatIf((baseline, *outcomes), service.notes, (*service.warnings, *warnings))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from planner.core.messages import Message, option
-from planner.core.overview import ClassTotal, Overview
+from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import count_of, format_percent, format_share
 from planner.document.words import hours_words, subject, where
@@ -39,7 +39,7 @@ def plan_risks(overview: Overview, failed: Mapping[str, Message]) -> Iterator[Me
 
 def missed_targets(overview: Overview) -> Iterator[Message]:
     """Each broken promise, how often, and where it is worst. The furthest from its target comes first."""
-    broken = sorted((own for own in overview.by_class() if own.missed or own.missed_periods), key=_margins)
+    broken = overview.broken()
     for total in broken[:_MOST_TARGETS]:
         assert total.target is not None and total.worst_at is not None
         target, place = total.target, where(total.worst_at.pool.demand, total.worst_at.row)
@@ -56,11 +56,6 @@ def missed_targets(overview: Overview) -> Iterator[Message]:
             yield Message(f"{opening} in {intervals}. It is worst {place} ({target.format(total.worst)}).")
     if (more := len(broken) - _MOST_TARGETS) > 0:
         yield Message(f"Also missed: {count_of(more, 'more target')}, in the table of service by class.")
-
-
-def _margins(total: ClassTotal) -> tuple[float, float]:
-    assert total.target is not None
-    return min(float(total.target.margin(total.overall)), 0), float(total.target.margin(total.worst))
 
 
 def strain(overview: Overview) -> Iterator[Message]:

@@ -1,0 +1,1 @@
+"""A comparison as a document. Throughout, `arrangements` begin with `separate` and `fcfs`."""

@@ -1,0 +1,1 @@
+"""A what-if as a document. Throughout, `outcomes` begin with the baseline."""
