@@ -1,6 +1,6 @@
 """One pool's demand joined to its settings: the one place where load and capacity are worked out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -53,6 +53,12 @@ class Problem:
         """The same pool with each interval's volumes multiplied by `factor`."""
         volume = self.demand.volume * np.reshape(factor, (-1, 1))
         return Problem(replace(self.demand, volume=volume), self.settings)
+
+    def with_targets(self, targets: Iterable[Target]) -> "Problem":
+        """The same pool with another target in each column."""
+        names = [self.demand.classes[index] for index in self.owner]
+        sla = [replace(target, name=name) for target, name in zip(targets, names, strict=True)]
+        return Problem(self.demand, replace(self.settings, sla=sla))
 
     @cached_property
     def traffic(self) -> System:

@@ -16,7 +16,7 @@ from planner.core.problem import Problem
 from queueing.arrays import Floats, Ints
 
 # Stands for the slack of a wait that has no limit, which no sum could hold.
-_UNBOUNDED = -1e6
+_UNBOUNDED = -1000.0
 
 
 class Promises:

@@ -23,7 +23,7 @@ _FALLS = np.maximum(-_RISES, -0.999)
 def headroom_of(service: Service) -> Floats:
     """A share for each interval: negative where a target fails already, and infinite with no volume."""
     problem = service.problem
-    if problem.has_periods or not evaluator_for(problem).independent:
+    if not evaluator_for(problem).independent:
         return _by_ladder(service)
     headroom = SteadyEvaluator(problem).headroom(service.servers, service.weights) - 1
     # Fractional servers sit exactly on a target, and the search stops just short of it.

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.problem import Problem
+from planner.core.promises import Promises
 from planner.core.service import ROUNDING, Service
+from planner.core.timeline import Period
 from planner.evaluators.evaluator import Evaluator
 from planner.evaluators.forecast_error import at_planning_volume, breaking_factor, chance_of_holding
 from queueing import unequal
@@ -62,6 +64,20 @@ class SteadyEvaluator(Evaluator):
         waits = self.waits(rows, self.problem.owner[targets], servers, weights, rough)
         return self.problem.margins(self.achieved(waits, targets), targets)
 
+    def tabulated(
+        self, rows: Ints, targets: Ints, servers: Floats, weights: Floats, rough: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Figures and the contacts that they count, a row an interval. None count where not asked for."""
+        problem = self.problem
+        achieved = np.tile([target.ideal for _, target in problem.targets], (len(problem), 1))
+        counted, waits = (
+            np.zeros(achieved.shape),
+            self.waits(rows, problem.owner[targets], servers, weights, rough),
+        )
+        achieved[rows, targets] = self.achieved(waits, targets)
+        counted[rows, targets] = self.counted(waits, rows, targets, achieved[rows, targets])
+        return achieved, counted
+
     def all_margins(self, servers: Floats, weights: Floats) -> Floats:
         """Every interval's margin on every target; infinite where the target does not apply."""
         rows, targets = np.nonzero(self.problem.applies)
@@ -84,13 +100,19 @@ class SteadyEvaluator(Evaluator):
         return (load > 0) & (servers <= (load if self.problem.settings.patience is None else 0))
 
     def headroom(self, servers: Floats, weights: Floats) -> Floats:
-        """The largest multiple of each interval's volume that meets its targets and its occupancy cap."""
+        """The largest multiple of each interval's volume that meets its targets and its occupancy cap.
+
+        For a target over a period, the volume of the whole period is multiplied alike.
+        """
 
         def margin(factor: Floats, rows: Ints) -> Floats:
             scaled = SteadyEvaluator(self.problem.take(rows).scaled(factor))
             return scaled._worst_margin(servers[rows], weights[rows])
 
-        return breaking_factor(margin, self.problem.load, servers)
+        factor = breaking_factor(margin, self.problem.load, servers)
+        for period in {target.period for _, target in self.problem.targets if target.period}:
+            factor = np.minimum(factor, self._period_headroom(period, servers, weights))
+        return factor
 
     def service(
         self, servers: Floats, weights: Floats, binding: NDArray[np.object_] | None = None
@@ -112,6 +134,8 @@ class SteadyEvaluator(Evaluator):
         if stressed.problem is not problem:
             slack = ROUNDING * (servers != np.round(servers))[:, None]
             kept = (stressed.all_margins(servers, weights) >= -slack).all(axis=1)
+            if problem.has_periods:
+                kept &= (stressed._period_margins(servers, weights) >= -ROUNDING).all(axis=1)
             within_limits = ~stressed.overloaded(servers) & ~stressed._over_occupied(servers)
             service = replace(service, met=service.kept.all(axis=1) & kept & within_limits)
         if settings.volume_cv is not None:
@@ -144,6 +168,28 @@ class SteadyEvaluator(Evaluator):
             "abandoned": abandoned,
         }
 
+    def _tabulated(self, servers: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        rows, targets = np.nonzero(self.problem.applies)
+        return self.tabulated(rows, targets, servers[rows], weights[rows])
+
+    def _period_margins(self, servers: Floats, weights: Floats) -> Floats:
+        return Promises(self.problem).margins(*self._tabulated(servers, weights))
+
+    def _period_headroom(self, period: Period, servers: Floats, weights: Floats) -> Floats:
+        problem, periods = self.problem, self.problem.demand.timeline.periods(period)
+        columns = [target.period == period for _, target in problem.targets]
+
+        def margin(factor: Floats, some: Ints) -> Floats:
+            rows, factors = np.flatnonzero(np.isin(periods.index, some)), np.zeros(len(periods))
+            factors[some] = factor
+            scaled = SteadyEvaluator(problem.take(rows).scaled(factors[periods.index[rows]]))
+            margins = np.ones(len(periods))
+            found = scaled._period_margins(servers[rows], weights[rows])[:, columns]
+            margins[periods.index[rows]] = found.min(axis=1, initial=1.0)
+            return margins[some]
+
+        return breaking_factor(margin, periods.sum(problem.load), periods.sum(servers))[periods.index]
+
     def _over_occupied(self, servers: Floats) -> Bools:
         cap = self.problem.settings.max_occupancy
         return np.zeros(len(servers), dtype=bool) if cap is None else self.occupancy(servers) > cap + ROUNDING
@@ -161,11 +207,26 @@ class SteadyEvaluator(Evaluator):
         binding[self.overloaded(fewer)] = "stability"
         binding[self._over_occupied(fewer)] = "max-occupancy"
         if problem.targets:
-            margins = self.all_margins(fewer, weights)
+            margins = (
+                self._margins_alone(servers, fewer, weights)
+                if problem.has_periods
+                else self.all_margins(fewer, weights)
+            )
             failing = margins.min(axis=1) < 0
             classes = np.array(problem.demand.classes, dtype=object)
             binding[failing] = classes[problem.owner[margins.argmin(axis=1)]][failing]
         return binding
+
+    def _margins_alone(self, servers: Floats, fewer: Floats, weights: Floats) -> Floats:
+        """Each interval's margins, its periods' included, if it alone had `fewer` servers."""
+        promises, lower = Promises(self.problem), self._tabulated(fewer, weights)
+        surplus, margins = (
+            promises.surplus(*self._tabulated(servers, weights)),
+            self.problem.margins(lower[0]),
+        )
+        left = promises.sum(surplus)[promises.number] - surplus + promises.surplus(*lower)
+        margins[:, promises.columns] = np.minimum(margins[:, promises.columns], left)
+        return np.where(self.problem.applies, margins, np.inf)
 
 
 @dataclass(frozen=True, eq=False)

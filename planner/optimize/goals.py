@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from planner.core.problem import Problem
+from planner.core.promises import Promises
 from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.servers import limit_needs, needs
 from queueing.arrays import Floats, Ints
@@ -100,12 +101,23 @@ class WidestMargin(Goal):
     def __init__(self, problem: Problem, servers: Floats) -> None:
         self.evaluator, self.servers = SteadyEvaluator(problem), servers
         self.floor = np.full(len(problem), NO_COST)
+        self._promises = Promises(problem)
 
     def take(self, rows: Ints) -> Goal:
+        """With the rest of their periods, if there are targets over any."""
+        blocks = self._promises.blocks()
+        rows = np.flatnonzero(np.isin(blocks, blocks[rows]))
         return WidestMargin(self.problem.take(rows), self.servers[rows])
 
     def costs(self, rows: Ints, targets: Ints, weights: Floats, rough: bool, least: Floats | None) -> Floats:
-        return -self.evaluator.margins(rows, targets, self.servers[rows], weights, rough)
+        """A target over periods is asked about in all its intervals at once, and each pays for its period."""
+        if not self.problem.has_periods:
+            return -self.evaluator.margins(rows, targets, self.servers[rows], weights, rough)
+        achieved, counted = self.evaluator.tabulated(rows, targets, self.servers[rows], weights, rough)
+        own = np.where(
+            self.evaluator.overloaded(self.servers)[:, None], -NO_COST, self.problem.margins(achieved)
+        )
+        return -np.minimum(own, self._promises.margins(achieved, counted))[rows, targets]
 
     def paid(self, costs: Floats) -> Floats:
         return costs

@@ -26,9 +26,9 @@ def service_of(problem: Problem, choice: Choice, servers: Floats | None = None) 
     return replace(service, origin=choice.origin)
 
 
-def is_separable(problem: Problem, servers: Floats | None) -> bool:
+def is_separable(problem: Problem) -> bool:
     """Whether `service_of` gives the same for parts of the horizon as for the whole."""
-    return evaluator_for(problem).independent and (servers is not None or not problem.has_periods)
+    return evaluator_for(problem).independent and not problem.has_periods
 
 
 def size_over_periods(problem: Problem, weights: Floats, at_least: Floats | None = None) -> Service:

@@ -11,6 +11,7 @@ from planner.core.service import Origin
 from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.each_interval import best_spread_by_interval
 from planner.optimize.goals import FewestServers, Goal, WidestMargin
+from planner.optimize.periods.weights import best_for_periods, rating
 from planner.optimize.ranks import best_ranks, ranks_by_interval, urgency_ranks
 from planner.optimize.scales import scale_for
 from planner.optimize.spread import best_spread, typical_intervals
@@ -44,6 +45,10 @@ def choose_weights(
         )
     if problem.rule.weighting == "none" or shape[1] == 1 or not problem.applies.any():
         return Choice(np.full(shape, float(problem.rule.weighting != "seconds")), "unused")
+    if problem.has_periods:
+        return (
+            _over_periods(problem, advance) if servers is None else _for_headcount(problem, servers, advance)
+        )
     # No weights save an overloaded interval, and counting it would hide the differences elsewhere.
     counted = problem.applies.any(axis=1) & (
         True if servers is None else ~SteadyEvaluator(problem).overloaded(servers)
@@ -66,12 +71,44 @@ def choose_weights(
     return Choice(weights, "proven" if proven and problem.traffic.exact.all() else "searched")
 
 
+def _over_periods(problem: Problem, advance: Advance) -> Choice:
+    start = choose_weights(_in_each_interval(problem, per_interval=False), None, advance).weights[0]
+    common, proven = best_for_periods(problem, start)
+    weights = np.tile(common, (len(problem), 1))
+    if problem.settings.per_interval:
+        freed = choose_weights(_in_each_interval(problem, per_interval=True)).weights
+        return Choice(min(weights, freed, key=lambda weights: rating(problem, weights)), "searched")
+    return Choice(weights, "proven" if proven and problem.traffic.exact.all() else "searched")
+
+
+def _for_headcount(problem: Problem, servers: Floats, advance: Advance) -> Choice:
+    """The weights with the largest worst margin, where some targets are over periods."""
+    goal, freed = WidestMargin(problem, servers), problem.settings.per_interval
+    by_rank = problem.rule.weighting == "rank"
+    weights = np.tile(best_ranks(goal)[0] if by_rank else _spread(goal, advance), (len(problem), 1))
+    if by_rank and not freed and problem.traffic.exact.all():
+        return Choice(weights, "proven")
+    if freed:
+        each = choose_weights(_in_each_interval(problem, per_interval=True), servers).weights
+        weights = min(weights, each, key=goal.score)
+    if goal.score(weights) > 0 and not goal.evaluator.overloaded(servers).any():
+        # A plan's own headcount is tight in every period, and may suit only its own weights.
+        weights = min(weights, _over_periods(problem, advance).weights, key=goal.score)
+    return Choice(weights, "searched")
+
+
+def _in_each_interval(problem: Problem, per_interval: bool) -> Problem:
+    sla = [replace(target, period=None) for target in problem.settings.sla]
+    return Problem(problem.demand, replace(problem.settings, sla=sla, per_interval=per_interval))
+
+
 def _spread(goal: Goal, advance: Advance) -> Floats:
     sample = goal.take(typical_intervals(goal, _RANKING_SIZE)) if goal.adds_up else goal
     strict = _under_strict(sample)
     ranks, _ = best_ranks(strict)
     weights = best_spread(goal, ranks, advance)
-    if isinstance(goal, WidestMargin) and np.ptp(goal.servers) > 0 and (score := goal.score(weights)) > 0:
+    varies = isinstance(goal, WidestMargin) and np.ptp(goal.servers) > 0 and not goal.problem.has_periods
+    if varies and (score := goal.score(weights)) > 0:
         # A plan's own headcount is tight in many intervals at once, and may suit only its own weights.
         planned = _spread(FewestServers(goal.problem), advance)
         weights = planned if goal.score(planned) < score else weights

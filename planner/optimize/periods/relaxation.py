@@ -94,9 +94,10 @@ def _repaired(table: Table, picked: Ints, wanted: Floats) -> Ints:
 def _within_reach(table: Table, most: Floats) -> Floats:
     full = Table.of(table.problem, table.weights, most, most, rough=table.rough)
     best = full.totals(full.first)
-    # Nothing makes up for a wait without limit, so the other intervals keep the target among themselves.
-    lost = full.promises.sum(full.surplus * np.isinf(full.achieved[:, full.promises.columns]))
-    return np.where(best >= lost, lost, best - _NEAR_BEST)
+    wanted = np.where(best >= 0, 0.0, best - _NEAR_BEST * np.maximum(-best, 1))
+    # Nothing makes up for a wait without limit, so there only the floors are kept.
+    lost = full.promises.sum(np.isinf(full.achieved[:, full.promises.columns]) * 1.0) > 0
+    return np.where(lost, table.totals(table.first) - 1, wanted)
 
 
 def _solve(table: Table, wanted: Floats) -> Relaxation:

@@ -196,7 +196,7 @@ def _chunks(item: PoolWork, choice: Choice | Message) -> list[tuple[PoolWork]]:
     if isinstance(choice, Message):
         return []
     problem = Problem(item.demand, item.settings)
-    if not is_separable(problem, item.servers):
+    if not is_separable(problem):
         return [(replace(item, choice=choice),)]
     size = _COSTLY_CHUNK if SteadyEvaluator(problem).guided else _CHUNK
     parts = [slice(first, first + size) for first in range(0, len(item.demand), size)]
