@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from planner.core.errors import InputError as InputError
     from planner.core.errors import InputWarning as InputWarning
     from planner.core.settings import Settings as Settings
+    from planner.evaluators.simulated.options import SimulationOptions as SimulationOptions
     from planner.jobs.example import init as init
     from planner.jobs.running import RunResult as RunResult
     from planner.jobs.running import run as run
@@ -35,11 +36,10 @@ if TYPE_CHECKING:
     from planner.studies.shifts import Schedule as Schedule
     from planner.studies.shifts import ShiftRules as ShiftRules
     from planner.studies.shifts import shifts as shifts
-    from planner.studies.simulate import Simulation as Simulation
-    from planner.studies.simulate import SimulationOptions as SimulationOptions
-    from planner.studies.simulate import VerifiedPlan as VerifiedPlan
-    from planner.studies.simulate import simulate as simulate
-    from planner.studies.simulate import verify as verify
+    from planner.studies.simulate.result import Simulation as Simulation
+    from planner.studies.simulate.study import simulate as simulate
+    from planner.studies.verify.result import VerifiedPlan as VerifiedPlan
+    from planner.studies.verify.study import verify as verify
     from planner.studies.whatif import Scenario as Scenario
     from planner.studies.whatif import WhatIf as WhatIf
     from planner.studies.whatif import whatif as whatif
@@ -63,7 +63,11 @@ _EXPORTS = {
     "studies.whatif": ("Scenario", "WhatIf", "whatif"),
     "studies.shifts": ("Schedule", "ShiftRules", "shifts"),
     "core.settings": ("Settings",),
-    "studies.simulate": ("Simulation", "SimulationOptions", "VerifiedPlan", "simulate", "verify"),
+    "studies.simulate.result": ("Simulation",),
+    "evaluators.simulated.options": ("SimulationOptions",),
+    "studies.verify.result": ("VerifiedPlan",),
+    "studies.simulate.study": ("simulate",),
+    "studies.verify.study": ("verify",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

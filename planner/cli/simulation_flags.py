@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from planner.core.errors import InputError
+from planner.core.messages import option
 
 if TYPE_CHECKING:
     from planner.core.settings import Settings
-    from planner.studies.simulate import SimulationOptions
+    from planner.evaluators.simulated.options import SimulationOptions
 
 PANEL = "Simulation"
 
@@ -43,19 +44,20 @@ class SimulationFlags:
         }
 
     def options(self) -> "SimulationOptions":
-        from planner.studies.simulate import SimulationOptions
+        from planner.evaluators.simulated.options import SimulationOptions
 
         return SimulationOptions(**self._given())
 
     def for_verifying(self, wanted: bool, settings: "Settings") -> "SimulationOptions | None":
         """The options for `--verify`, checked before any planning is done; None without it."""
         if wanted:
-            from planner.studies.simulate.verifying import check_verifiable
+            from planner.studies.verify.study import check_verifiable
 
-            check_verifiable(settings)
-            return self.options()
+            check_verifiable(settings, options := self.options())
+            return options
         # An option that was ignored would look as if it had been used.
         for name in self._given():
-            option = "--" + name.replace("_", "-")
-            raise InputError(f"{option} applies only to a simulation. Add --verify, or leave it out.")
+            raise InputError(
+                f"{option(name)} applies only to a simulation.", "Add --verify, or leave it out."
+            )
         return None

@@ -12,14 +12,14 @@ from planner.core.names import name_key
 from planner.core.settings import Settings, parse_sla
 from planner.core.targets import Target
 from planner.core.units import parse_duration
+from planner.evaluators.simulated.options import SimulationOptions
 from planner.jobs import schema
 from planner.jobs.wording import speaking_of
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions
 from planner.read.toml import load_toml
 from planner.studies.shifts import ShiftRules
-from planner.studies.simulate import SimulationOptions
-from planner.studies.simulate.verifying import check_verifiable
+from planner.studies.verify.study import check_verifiable
 from planner.writers.paths import at_home, real
 
 STEPS = ("plan", "verify", "whatif", "shifts")
@@ -184,8 +184,9 @@ def _pool_targets(general: tuple[Target, ...], own: tuple[Target, ...]) -> list[
 
 def _verify(table: Table, settings: Settings) -> SimulationOptions:
     with speaking_of("verify"):
-        check_verifiable(settings)
-        return SimulationOptions(**_among(table, schema.SIMULATION))
+        options = SimulationOptions(**_among(table, schema.SIMULATION))
+        check_verifiable(settings, options)
+        return options
 
 
 def _whatif(table: Table) -> WhatIfStep:

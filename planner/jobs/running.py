@@ -21,7 +21,7 @@ from planner.jobs.record import Record, log, stamp
 from planner.jobs.steps import Results, perform, prepare
 from planner.studies.plan.result import Plan
 from planner.studies.shifts import Schedule
-from planner.studies.simulate import VerifiedPlan
+from planner.studies.verify.result import VerifiedPlan
 from planner.studies.whatif import WhatIf
 from planner.writers.files import table_writer, writer_for
 from planner.writers.publishing import Publication, Writer, settle

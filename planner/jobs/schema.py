@@ -10,10 +10,10 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, cre
 
 from planner.core.errors import InputError
 from planner.core.settings import Settings
+from planner.evaluators.simulated.options import SimulationOptions
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions
 from planner.studies.shifts import ShiftRules
-from planner.studies.simulate import SimulationOptions
 
 FORMAT = 1
 Kinds = frozenset[type]

@@ -9,6 +9,7 @@ from planner.core.errors import InputError
 from planner.core.names import name_key
 from planner.core.problem import check_pool
 from planner.document.result import Result
+from planner.evaluators.simulated.options import check_classes
 from planner.jobs.forecasts import read_forecasts, renamed
 from planner.jobs.job import Job, ShiftsStep, WhatIfStep
 from planner.jobs.record import Record, log
@@ -19,8 +20,7 @@ from planner.studies.inputs import check_names
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import plan
 from planner.studies.shifts import Schedule, shifts
-from planner.studies.simulate import verify
-from planner.studies.simulate.options import check_classes
+from planner.studies.verify.study import verify
 from planner.studies.whatif import Scenario, WhatIf
 from planner.studies.whatif.requests import Request, gather
 from planner.studies.whatif.scenario_file import read_scenarios

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from planner.document.result import Result
-from planner.report import plan_page, shifts_page, simulation_page
+from planner.report import plan_page, shifts_page
 from planner.report.page import Page, Section
 from planner.report.render import render
 from planner.studies.plan.result import Plan
 from planner.studies.queue.study import QueueResult
 from planner.studies.shifts import Schedule
-from planner.studies.simulate import Simulation, VerifiedPlan
 
 
 def write_report(result: Result, path: Path) -> None:
@@ -20,14 +19,10 @@ def write_report(result: Result, path: Path) -> None:
 def page_of(result: Result) -> Page:
     summary = result.summary()
     match result:
-        case VerifiedPlan():
-            return simulation_page.verified_page(result, summary)
         case Plan():
             return plan_page.plan_page(result, summary)
         case QueueResult():
             return plan_page.queue_page(result, summary)
-        case Simulation():
-            return simulation_page.simulation_page(result, summary)
         case Schedule():
             return shifts_page.shifts_page(result, summary)
     return Page(

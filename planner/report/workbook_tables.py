@@ -10,7 +10,6 @@ import pandas as pd
 
 from planner.document.result import Result, Summary
 from planner.studies.shifts import Schedule
-from planner.studies.simulate import Simulation, VerifiedPlan
 
 # A class's columns begin with its name, which may be anything, so only a column's ending is read.
 _ENDINGS = {
@@ -56,11 +55,6 @@ def _further_frames(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
     match result:
         case Schedule():
             yield "Starts", result.starts
-        case Simulation():
-            yield "Misses", result.misses()
-        case VerifiedPlan():
-            yield "Servers added", result.additions()
-            yield "Misses", result.confirmation.misses()
 
 
 def _without_idle_pool(frame: pd.DataFrame) -> pd.DataFrame:

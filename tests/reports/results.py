@@ -9,9 +9,11 @@ import pandas as pd
 import planner
 from planner import Settings
 from planner.document.result import Summary, Table
+from planner.evaluators.simulated.options import SimulationOptions
 from planner.studies.compare import compare
 from planner.studies.shifts import shifts
-from planner.studies.simulate import SimulationOptions, simulate, verify
+from planner.studies.simulate.study import simulate
+from planner.studies.verify.study import verify
 from planner.studies.whatif import Scenario, whatif
 
 DATA = Path(__file__).parents[2] / "data"

@@ -14,7 +14,7 @@ from planner.report import peak_charts, words
 from planner.report.old_pages import page_of
 from planner.report.page import Chart
 from planner.studies.compare import compare
-from planner.studies.simulate import simulate
+from planner.studies.simulate.study import simulate
 from planner.studies.whatif import whatif
 from queueing import AccuracyError
 from reports.results import DATA, FEW_RUNS, MAKERS, SETTINGS, TAGS, demand, result, two_mornings

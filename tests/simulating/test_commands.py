@@ -14,15 +14,15 @@ def run(command, *options):
 
 
 def test_simulate_fails_the_plain_plan_and_passes_the_verified_one(tmp_path):
-    plain, mended = tmp_path / "plain.csv", tmp_path / "mended.json"
+    plain, repaired = tmp_path / "plain.csv", tmp_path / "repaired.json"
     assert run("plan", "-o", plain).exit_code == 0
     missing = run("simulate", "--staffing", plain, *HARSH)
     assert missing.exit_code == 3 and "2027-03-01 11:00" in missing.stdout and "estimates" in missing.stdout
 
-    verified = run("plan", "--verify", *HARSH, "-o", mended)
+    verified = run("plan", "--verify", *HARSH, "-o", repaired)
     assert verified.exit_code == 0 and "carry-over" in verified.stdout
-    repeated = run("simulate", "--staffing", mended, *HARSH, "--format", "json")
-    confirmation = json.loads(mended.read_text())["verification"]["simulation"]
+    repeated = run("simulate", "--staffing", repaired, *HARSH, "--format", "json")
+    confirmation = json.loads(repaired.read_text())["verification"]["simulation"]
     assert repeated.exit_code == 0 and json.loads(repeated.stdout)["pools"] == confirmation["pools"]
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from planner.studies.simulate.estimates import Ratios, beyond_chance, worth_mending
+from planner.evaluators.simulated.estimates import Ratios, beyond_chance, worth_repairing
 
 CASES = 2000
 
 
 def summed(tops, bottoms):
-    each = (Ratios.of(top * 1.0, bottom * 1.0) for top, bottom in zip(tops, bottoms, strict=True))
-    return sum(each, next(each))
+    halves = [Ratios.of(tops[part::2] * 1.0, bottoms[part::2] * 1.0) for part in (0, 1)]
+    return halves[0] + halves[1]
 
 
 def bursty_shares(truth, replications, seed=1):
@@ -61,21 +61,21 @@ def test_seeing_no_miss_is_not_certainty_and_seeing_nobody_is_no_figure():
 
 @pytest.mark.parametrize("replications", [5, 40])
 def test_a_target_just_met_is_rarely_called_a_miss(replications):
-    chances = bursty_shares(0.8, replications).chance_of(np.array(0.8), np.array(True), np.array(False))
+    chances = bursty_shares(0.8, replications).p_value(np.array(0.8), np.array(True), np.array(False))
     assert (chances < 0.05).mean() <= 0.05
     assert (chances < beyond_chance(CASES)).sum() == 0
 
 
-def test_mending_grows_more_sensitive_only_when_there_are_real_misses():
+def test_repairing_grows_more_sensitive_only_when_there_are_real_misses():
     unremarkable = np.linspace(0.004, 1, 80)
-    assert worth_mending(unremarkable) == 0
-    assert 0.004 < worth_mending(np.append(unremarkable, np.zeros(20))) < 0.02
+    assert worth_repairing(unremarkable) == 0
+    assert 0.004 < worth_repairing(np.append(unremarkable, np.zeros(20))) < 0.02
 
 
 def test_targets_that_are_met_with_ease_do_not_hide_one_that_is_not():
-    assert worth_mending(np.append(np.ones(1000), [0.002, 0.3])) >= 0.002
+    assert worth_repairing(np.append(np.ones(1000), [0.002, 0.3])) >= 0.002
 
 
-def test_with_every_target_just_met_one_run_in_twenty_mends_anything():
+def test_with_every_target_just_met_one_run_in_twenty_repairs_anything():
     runs = np.random.default_rng(3).random((4000, 50))
-    assert np.mean([worth_mending(chances) > 0 for chances in runs]) == pytest.approx(0.05, abs=0.01)
+    assert np.mean([worth_repairing(chances) > 0 for chances in runs]) == pytest.approx(0.05, abs=0.01)

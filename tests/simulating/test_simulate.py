@@ -150,7 +150,7 @@ def test_overload_has_no_steady_state_but_can_be_played():
 def test_a_load_too_near_the_servers_to_settle_is_flagged():
     options = replace(STEADY, replications=2)
     result = simulate(forecast(all=[59.999, 0]), Settings("80/20"), 10, options)
-    assert "cut short" in result.warnings[-1] and "Use 20 or more" in result.warnings[-2]
+    assert "cut short" in result.warnings[-1] and "--replications 20 or more" in result.warnings[-2]
 
 
 def test_contacts_that_no_server_ever_takes_are_a_miss_without_a_finite_wait():
@@ -167,7 +167,7 @@ def test_no_servers_is_a_miss_even_if_everyone_gives_up():
 
 def test_a_class_too_rare_to_be_seen_is_named_as_unchecked():
     result = simulate(forecast(all=[1e-9, 5]), Settings("80/20"), 4, QUICK)
-    assert "Not checked in 1 interval" in result.summary().risks[0]
+    assert "Not checked in 1 interval" in result.summary().caveats[0]
 
 
 def test_intervals_hold_the_true_figure_about_nineteen_times_in_twenty():

@@ -6,8 +6,8 @@ import pytest
 
 import planner
 from planner import Execution, InputError, Settings, SimulationOptions, simulate, verify
-from planner.evaluators.steady import SteadyEvaluator
-from planner.studies.simulate import verifying
+from planner.evaluators.simulated.run import Run
+from planner.studies.verify import causes
 from simulating.forecasts import PEAK, forecast
 
 SETTINGS = Settings("80/60")
@@ -35,7 +35,7 @@ def test_the_plain_plan_misses_after_a_sharp_peak_of_long_contacts(peak):
     assert first["promised"] >= 0.8 and first["high"] < 0.2
 
 
-def test_verifying_mends_it(peak):
+def test_verifying_repairs_it(peak):
     plan, verified = peak
     assert verified.met and verified.confirmation.met
     check = simulate(PEAK, SETTINGS, verified, replace(SOME, seed=99, replications=400))
@@ -85,24 +85,24 @@ def test_it_does_not_chase_noise_on_flat_demand():
 
 
 def test_the_confirmation_has_random_numbers_that_chose_nothing(monkeypatch):
-    streams, run = [], verifying.Stage.run
+    streams, count = [], Run.count
 
-    def recording(stage, stream, replications):
+    def recording(run, stream, replications):
         streams.append(stream)
-        return run(stage, stream, replications)
+        return count(run, stream, replications)
 
-    monkeypatch.setattr(verifying.Stage, "run", recording)
+    monkeypatch.setattr(Run, "count", recording)
     verified = verify(planner.plan(DROP, SETTINGS), SOME)
     first_use = streams.index(streams[-1])
     assert verified.totals["added_server_intervals"] and streams[first_use:] == [streams[-1]] * 12
 
 
-def test_a_limit_that_prevents_a_mend_is_kept_and_reported():
+def test_a_limit_that_prevents_a_repair_is_kept_and_reported():
     demand = forecast(aht=1200, all=[20, 90, 90, 30])
     plan = planner.plan(demand, replace(SETTINGS, max_servers=45))
     verified = verify(plan, SOME)
     assert servers(verified).max() == 45 and not verified.met and not verified.confirmation.met
-    assert servers(verified)[0] == servers(plan)[0], "servers that mend nothing are not kept"
+    assert servers(verified)[0] == servers(plan)[0], "servers that repair nothing are not kept"
     assert not verified.to_frame()["met"].iloc[3]
     assert any("--max-servers allows no more" in risk for risk in verified.summary().risks)
 
@@ -125,22 +125,22 @@ def test_handle_times_that_vary_more_than_assumed_are_named_as_the_cause(steady)
     assert verified.met and set(verified.additions()["cause"]) == {"variability"}
 
 
-def test_an_approximation_that_is_too_hopeful_is_named_as_the_cause(monkeypatch):
+def test_an_approximation_that_promises_too_much_is_named_as_the_cause(monkeypatch):
     """The formulas are made to promise the target, so that this does not hang on how good they are."""
     demand = forecast(aht={"slow": 600, "quick": 60}, slow=[15] * 6, quick=[150] * 6)
     short = planner.evaluate(demand, Settings("80/20", discipline="fcfs"), 12)
-    monkeypatch.setattr(SteadyEvaluator, "all_margins", lambda self, *_: np.zeros(self.problem.applies.shape))
+    monkeypatch.setattr(causes, "margins_over", lambda service, _: np.zeros(service.achieved.shape))
     verified = verify(short, SOME)
     assert verified.confirmation.met and set(verified.additions()["cause"]) == {"approximation"}
 
 
-def test_a_headcount_with_no_steady_state_is_mended_too():
+def test_a_headcount_with_no_steady_state_is_repaired_too():
     short = planner.evaluate(forecast(all=[60, 0]), Settings("80/20"), 9)
     verified = verify(short, SimulationOptions(steady=True, replications=5))
     assert servers(verified).tolist() == [14, 9] and verified.additions()["cause"].item() == "understaffed"
 
 
-def test_pools_are_mended_apart_and_the_same_on_any_number_of_workers():
+def test_pools_are_repaired_apart_and_the_same_on_any_number_of_workers():
     demand = pd.concat([DROP.assign(pool="drop"), forecast(pool="flat", all=[20, 20])])
     plan, options = planner.plan(demand, SETTINGS), replace(SOME, replications=20)
     alone = verify(plan, options)

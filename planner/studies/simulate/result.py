@@ -1,76 +1,26 @@
 """The result of `simulate`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from planner.core.demand import PoolDemand
-from planner.core.service import Origin, Service
+from planner.core.messages import Message
+from planner.core.overview import Overview
 from planner.core.settings import Settings
-from planner.core.targets import Target
-from planner.core.units import plain_number
-from planner.document.result import Summary
-from planner.studies.simulate.estimates import Estimate
-from planner.studies.simulate.options import SimulationOptions
-from queueing.arrays import Bools, Floats
+from planner.document import Document
+from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
+from planner.evaluators.simulated.options import SimulationOptions
+from planner.evaluators.simulated.service import SimulatedService
+from planner.studies.base import StudyResult
+from planner.studies.simulate import frames
+from planner.studies.simulate.records import FORMAT, pool_record
+from planner.studies.simulate.view import simulation_document
 
 
-@dataclass(frozen=True, eq=False)
-class PoolSimulation:
-    """One pool, with a row an interval. A contact counts in the interval in which it arrived.
-
-    `achieved` and `missed` have a column for each of `targets`, which are (index of the class, target).
-    `weights`, `mean_wait` and `abandoned` have one a class. The `overall` fields are the same over the whole
-    horizon. `promised` is None where no formula applies. `overtime` (server-seconds) and `unserved`
-    (contacts) are means over the replications. `skipped` marks the intervals of a steady run that have no
-    steady state.
-    """
-
-    demand: PoolDemand
-    settings: Settings
-    servers: Floats
-    weights: Floats
-    origin: Origin
-    targets: tuple[tuple[int, Target], ...]
-    promised: Service | None
-    achieved: Estimate
-    missed: Bools
-    mean_wait: Estimate
-    abandoned: Estimate
-    overall: Estimate
-    overall_missed: Bools
-    overall_mean_wait: Estimate
-    overall_abandoned: Estimate
-    occupancy: Floats
-    overtime: Floats
-    unserved: Floats
-    overloaded: Bools
-    skipped: Bools
-
-    @property
-    def met(self) -> Bools:
-        """For each interval, whether nothing misses by more than chance allows, and everyone has a server."""
-        return ~self.missed.any(axis=1) & ~self.skipped & (self.unserved == 0)
-
-    @property
-    def common_weights(self) -> dict[str, float] | None:
-        """Each class's weight, or None where they change from one interval to another."""
-        if (self.weights != self.weights[0]).any():
-            return None
-        return dict(zip(self.demand.classes, map(plain_number, self.weights[0]), strict=True))
-
-    def promise(self, figure: str) -> Floats:
-        """The formulas' `achieved`, `mean_wait` or `abandoned`; NaN with no formula or no volume."""
-        columns = [index for index, _ in self.targets] if figure == "achieved" else slice(None)
-        values = np.nan if self.promised is None else getattr(self.promised, figure)
-        return np.where(self.demand.volume[:, columns] > 0, values, np.nan)
-
-
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(StudyResult):
     """Simulated service beside the promised, in every pool and interval. Every figure is an estimate.
 
     `options` holds the number of replications that were run. `failed` names the pools that could not be
@@ -79,52 +29,68 @@ class Simulation:
 
     settings: Settings
     options: SimulationOptions
-    pools: tuple[PoolSimulation, ...]
+    pools: tuple[SimulatedService, ...]
     source: str
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    failed: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    failed: Mapping[str, Message] = field(default_factory=dict)
+
+    @property
+    def overview(self) -> Overview:
+        return Overview(self.pools)
 
     @property
     def met(self) -> bool:
-        """Whether no target is missed by more than chance allows, in an interval or over the horizon."""
-        return not self.failed and all(p.met.all() and not p.overall_missed.any() for p in self.pools)
+        """Whether no target is missed by more than chance allows: in an interval, a period or the horizon."""
+        return not self.failed and self.overview.holds
 
     def by_target(self) -> pd.DataFrame:
         """A row for each pool, interval, class and target.
 
         Columns: `pool`, `interval`, `servers`, `class`, `volume`, `target` (in words), `kind`, `limit`,
         `promised`, `simulated`, `low`, `high` and `missed`. The figures are shares, or seconds for the kind
-        `mean-wait`, and NaN where the class has no volume.
+        `mean-wait`, and NaN where the class has no volume. A target over a period appears as its floor.
         """
-        from planner.studies.simulate.frames import target_frame
-
-        return target_frame(self)
+        return frames.target_frame(self.pools)
 
     def misses(self) -> pd.DataFrame:
         """The rows of `by_target` that miss by more than chance allows."""
-        frame = self.by_target()
-        return frame[frame["missed"]].reset_index(drop=True)
+        return frames.miss_frame(self.pools)
+
+    def by_period(self) -> pd.DataFrame:
+        """A row for each target over a period, in each such period.
+
+        The columns are those of `by_target`, with `period` and `start` in place of `interval` and `servers`,
+        and `chance`: the share of replications in which the period met the target.
+        """
+        return frames.period_frame(self.pools)
 
     def overall(self) -> pd.DataFrame:
         """`by_target` over the whole horizon, so with no `interval` or `servers`."""
-        from planner.studies.simulate.frames import overall_frame
-
-        return overall_frame(self)
+        return frames.overall_frame(self.pools)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each pool and interval, with each class's figures in columns of its own."""
-        from planner.studies.simulate.frames import wide_frame
-
-        return wide_frame(self)
+        return frames.wide_frame(self.pools)
 
     def to_dict(self) -> dict[str, Any]:
         """What JSON output holds."""
-        from planner.studies.simulate.records import simulation_dict
+        return {
+            "format": FORMAT,
+            "discipline": self.settings.discipline,
+            "met": self.met,
+            "exact": False,
+            "totals": self.overview.totals() | {"missed_intervals": self.overview.missed},
+            "settings": self.settings.to_dict(),
+            "options": self.options.to_dict(),
+            "confidence_level": CONFIDENCE,
+            "false_alarm_chance": FALSE_ALARM,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "failed_pools": dict(self.failed),
+            "pools": [pool_record(pool) for pool in self.pools],
+        }
 
-        return simulation_dict(self)
-
-    def summary(self) -> Summary:
-        from planner.studies.simulate.view import simulation_summary
-
-        return simulation_summary(self)
+    def document(self) -> Document:
+        document = simulation_document(self.pools, self.settings, self.options, self.source, self.failed)
+        return replace(document, notes=self.notes, warnings=self.warnings)

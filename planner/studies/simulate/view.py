@@ -1,60 +1,142 @@
-"""A simulation in words."""
+"""A simulation as a document: its verdict in proportion, and how sure that is."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from planner.core.demand import PoolDemand
-from planner.core.targets import Target
-from planner.core.units import count_of, format_duration, format_number, format_percent, format_share
-from planner.document.result import Kind, Summary, Table
-from planner.document.wording import describe_settings, describe_source, describe_weights
-from planner.studies.simulate.estimates import CONFIDENCE, FALSE_ALARM, Estimate
-from planner.studies.simulate.frames import limit_of, overall_promise
-from planner.studies.simulate.options import SimulationOptions
-from planner.studies.simulate.records import totals
-from planner.studies.simulate.result import PoolSimulation, Simulation
-from queueing.arrays import Bools
+from planner.core.messages import Message, command, option
+from planner.core.overview import Overview
+from planner.core.settings import Settings
+from planner.core.units import count_of, format_duration, format_percent, format_share
+from planner.document import Deferred, Document, Figure, Section, Verdict, data_sheet
+from planner.document import service_charts as charts
+from planner.document.assumptions import input_assumptions, routing_figures
+from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
+from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined, listed, subject, where
+from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
+from planner.evaluators.simulated.options import SimulationOptions
+from planner.studies.inputs import left_out_warnings
+from planner.studies.plan.view.document import misses
+from planner.studies.plan.view.figures import hours_figures, peak_figure
+from planner.studies.plan.view.risks import missed_targets
+from planner.studies.simulate import tables
+from planner.studies.simulate.frames import Pools, wide_frame
+from planner.studies.simulate.tables import Cell, missed_cells, period_cells
 
-MOST_LISTED = 20
-_RANGE = f"{format_share(CONFIDENCE)} range"
+# Ranges of shares wider than this each way can hide any miss.
 _VAGUE = 0.05
+# A period that meets its target less often than this is worth a warning.
+_SAFE_CHANCE = 0.95
+_LEAVING = {
+    "scheduled": "particular servers, each after the contact in hand, while the rest keep answering",
+    "first-free": "the first to be free, and no contact starts until enough have gone",
+}
 
 
-def simulation_summary(simulation: Simulation) -> Summary:
-    return Summary(
+def simulation_document(
+    pools: Pools, settings: Settings, options: SimulationOptions, source: str, failed: Mapping[str, Message]
+) -> Document:
+    overview, kinds = Overview(pools), tables.kinds_with(pools, "_promised", "_low", "_high")
+    left_out = f"{count_of(len(failed), 'pool')} could not be simulated." if failed else ""
+    staffing = [
+        Section(
+            "staffing",
+            charts.heading("Demand and staffing", pool.demand.name, len(pools)),
+            [
+                Deferred(
+                    "staffing",
+                    partial(charts.staffing_charts, pool),
+                    PAGE if len(pools) > 1 else PAGE | WORKBOOK,
+                )
+            ],
+        )
+        for pool in charts.shown_pools(pools)
+    ]
+    return Document(
         "Simulation",
-        _headline(simulation),
-        tuple(_facts(simulation)),
-        (service_table(simulation, "Service by class"), *miss_tables(simulation)),
-        (*_left_out(simulation), *simulation_risks(simulation)),
-        tuple(_assumptions(simulation)),
+        joined(f"In simulation, {outcome(pools)}.", left_out),
+        _verdict(pools, failed),
+        lead=joined(proportion(pools) or _how(options), SERVER_IS_AGENT),
+        period=dates_covered(pool.demand.timeline for pool in pools),
+        figures=list(_figures(overview, options)),
+        risks=[*left_out_warnings(failed), *simulation_risks(pools), *_not_foreseen(pools, options)],
+        caveats=[*simulation_caveats(pools), *_too_small_to_see(pools, options)],
+        sections=[
+            Section("sheets", "", [data_sheet("intervals", "Intervals", lambda: wide_frame(pools), kinds)]),
+            *tables.service_sections(pools, "Service by class"),
+            tables.miss_section(pools),
+            *staffing,
+        ],
+        assumptions=[*input_assumptions(pools, settings, source), *simulation_assumptions(options)],
     )
 
 
-def place(demand: PoolDemand, row: int) -> str:
-    return demand.timeline.describe(row) + ("" if demand.name is None else f" in {demand.name}")
-
-
-def _intervals(simulation: Simulation) -> str:
-    return count_of(sum(len(pool.demand) for pool in simulation.pools), "interval")
-
-
-def verdict(simulation: Simulation) -> str:
-    if missed := totals(simulation)["missed_intervals"]:
-        return f"targets are missed in {missed:,} of {_intervals(simulation)} by more than chance allows"
-    if any(pool.overall_missed.any() for pool in simulation.pools):
+def outcome(pools: Pools) -> str:
+    """The verdict as a clause: how often targets are missed, and by how much."""
+    overview = Overview(pools)
+    if often := misses(overview):
+        cells = missed_cells(pools, None) + [own for own in period_cells(pools) if own.missed]
+        what = "targets are missed" if overview.has_targets else "the servers cannot keep up"
+        return f"{what} {often}{_by_how_much(cells) if cells else ''}"
+    if not overview.holds:
         return "a target is missed over the horizon as a whole, though no one interval can be singled out"
-    if not any(pool.targets for pool in simulation.pools):
-        return "there is no target to check (add one with --sla)"
-    return "no target is missed by more than chance allows"
+    return (
+        "no target is missed by more than chance allows"
+        if overview.has_targets
+        else "there is no target to check"
+    )
 
 
-def _headline(simulation: Simulation) -> str:
-    failed = len(simulation.failed)
-    left_out = f" {count_of(failed, 'pool')} could not be simulated." if failed else ""
-    return f"In simulation, {verdict(simulation)}.{left_out}"
+def proportion(pools: Pools) -> str:
+    """Where the worst miss is, and whether each class holds over the horizon. Nothing if all is well."""
+    cells, overall = missed_cells(pools, None), missed_cells(pools, "all")
+    worst = ""
+    if cells:
+        cell = min(cells, key=lambda own: own.margin)
+        who = "" if len(cell.pool.demand.classes) == 1 else f"{cell.name}, "
+        worst = f"The worst is {who}{where(cell.pool.demand, cell.row)}: {_against(cell)}."
+    if overall:
+        named = [_named(own, len(pools)) for own in sorted(overall, key=lambda own: own.margin)]
+        rest = " The rest hold." if len(overall) < sum(len(pool.problem.targets) for pool in pools) else ""
+        return joined(worst, f"Short over the horizon as a whole: {listed(named, 3)}.{rest}")
+    played = not any(pool.skipped.any() or pool.unserved.any() for pool in pools)
+    holds = "Over the horizon as a whole, every class holds its target."
+    return joined(worst, holds if played and not Overview(pools).holds else "")
+
+
+def _by_how_much(cells: list[Cell]) -> str:
+    cell = min(cells, key=lambda own: own.margin)
+    if np.isinf(gap := abs(cell.figure - cell.target.limit)):
+        return ""
+    size = format_duration(gap) if cell.target.unit == "seconds" else count_of(round(100 * gap, 1), "point")
+    return f", by {size}" if len(cells) == 1 else f", at worst by {size}"
+
+
+def _against(cell: Cell) -> str:
+    target = cell.target
+    floor = "a floor of " if cell.pool.problem.targets[cell.column][1].period and not cell.period else ""
+    return f"{target.format(cell.figure)} against {floor}{target.format(target.limit)}"
+
+
+def _named(cell: Cell, pools: int) -> str:
+    return f"{class_name(cell.name)}{f' in {cell.pool.demand.name}' if pools > 1 else ''} ({_against(cell)})"
+
+
+def _verdict(pools: Pools, failed: Mapping[str, Message]) -> Verdict:
+    overview = Overview(pools)
+    if not overview.holds:
+        broken = any(p.estimates["all"].missed.any() or p.skipped.any() or p.unserved.any() for p in pools)
+        return Verdict("Targets missed" if broken or overview.missed_periods else "Short in places", "missed")
+    if failed:
+        return Verdict("Incomplete", "missed")
+    return Verdict("No miss found" if overview.has_targets else "No targets set", "met")
+
+
+def _how(options: SimulationOptions) -> str:
+    played = "with each interval run alone until it settles" if options.steady else "with queues carried over"
+    return f"The forecast was played out contact by contact, {options.replications:,} times, {played}."
 
 
 def describe_run(options: SimulationOptions) -> str:
@@ -62,148 +144,100 @@ def describe_run(options: SimulationOptions) -> str:
     return f"{count_of(options.replications or 0, 'replication')} of {what}, seed {options.seed}"
 
 
-def _facts(simulation: Simulation) -> Iterator[tuple[str, str]]:
-    pools, sums = simulation.pools, totals(simulation)
-    yield "Simulated", describe_run(simulation.options)
-    yield "Server-hours", format_number(sums["server_hours"])
-    if overtime := round(sums["overtime_hours"], 1):
-        yield "Overtime", f"about {count_of(overtime, 'hour')}, finishing contacts and clearing the queue"
-    worked = np.concatenate([pool.servers * pool.demand.timeline.length for pool in pools])
-    occupancy = np.concatenate([pool.occupancy for pool in pools])
-    if (known := np.isfinite(occupancy)).any():
-        yield "Occupancy", f"about {format_percent(np.average(occupancy[known], weights=worked[known]))}"
-    yield "Routing", ", ".join(dict.fromkeys(pool.settings.discipline for pool in pools))
-    if len(pools) == 1 and pools[0].origin != "unused":
-        yield "Weights", describe_weights(pools[0].common_weights, pools[0].settings.discipline)
+def _figures(overview: Overview, options: SimulationOptions) -> Iterator[Figure]:
+    yield from (own for own in hours_figures(overview) if own.key != "overtime_hours" or not options.steady)
+    yield peak_figure(overview)
+    if overview.hours:
+        yield Figure("occupancy", "Occupancy", overview.occupancy, "share", "of time on duty is busy")
+    # The formulas chose the weights, so a simulation has no ground to call them the best.
+    chosen = [pool for pool in overview.pools if pool.origin != "unused" and pool.common_weights]
+    yield from routing_figures([replace(p, origin="given") if p in chosen else p for p in overview.pools])
+    yield Figure("run", "Simulated", describe_run(options), on=TERMINAL)
 
 
-def service_table(simulation: Simulation, title: str) -> Table:
-    frame = pd.DataFrame([row for pool in simulation.pools for row in _service_rows(pool)])
-    idle = ["Pool"] * (len(simulation.pools) == 1)
-    idle += ["Abandon"] * all(pool.settings.patience is None for pool in simulation.pools)
-    kinds: dict[str, Kind] = {"Mean wait": "seconds", "Abandon": "share", "Missed": "count"}
-    caption = "Promised is from the formulas; the rest are estimates. Worst and Missed are of intervals."
-    return Table(title, frame.drop(columns=idle), kinds, caption)
-
-
-def _service_rows(pool: PoolSimulation) -> Iterator[dict[str, object]]:
-    promised = overall_promise(pool, "achieved")
-    for index, name in enumerate(pool.demand.classes):
-        columns = [column for column, (owner, _) in enumerate(pool.targets) if owner == index]
-        blank = {"Target": "none", **dict.fromkeys(("Promised", "Simulated", _RANGE, "Worst"), "-")}
-        for cells, missed in [_target_cells(pool, n, promised[n]) for n in columns] or [(blank, 0)]:
-            yield {
-                "Pool": pool.demand.name,
-                "Class": name,
-                **cells,
-                "Mean wait": pool.overall_mean_wait.value[index],
-                "Abandon": pool.overall_abandoned.value[index],
-                "Missed": missed,
-            }
-
-
-def _target_cells(pool: PoolSimulation, column: int, promised: float) -> tuple[dict[str, str], int]:
-    target, values = pool.targets[column][1], pool.achieved.value[:, column]
-    worst = (np.fmin if target.kind == "service-level" else np.fmax).reduce(values)
-    cells = _compared(target, promised, pool.overall[column]) | {"Worst": target.format(worst)}
-    return cells, int(pool.missed[:, column].sum())
-
-
-def _compared(target: Target, promised: float, simulated: Estimate) -> dict[str, str]:
-    value, low, high = (target.format(float(figure)) for figure in vars(simulated).values())
-    return {
-        "Target": target.describe(),
-        "Promised": target.format(promised),
-        "Simulated": value,
-        _RANGE: f"{low} to {high}" if np.isfinite(simulated.high) else "-",
-    }
-
-
-def miss_tables(simulation: Simulation) -> list[Table]:
-    """The intervals that miss, in order of time; only the worst if there are many."""
-    misses = [(pool, int(r), int(c)) for pool in simulation.pools for r, c in np.argwhere(pool.missed)]
-    if not misses:
-        return []
-    worst = np.argsort([-_shortfall(*miss) for miss in misses], kind="stable")[:MOST_LISTED]
-    frame = pd.DataFrame([_miss_row(*misses[index]) for index in sorted(worst)])
-    more = f"The worst {MOST_LISTED} of {len(misses):,}; CSV and JSON output hold them all."
-    caption = more if len(misses) > MOST_LISTED else ""
-    return [Table("Intervals that miss by more than chance allows", frame, {"Servers": "count"}, caption)]
-
-
-def _shortfall(pool: PoolSimulation, row: int, column: int) -> float:
-    target, value = pool.targets[column][1], float(pool.achieved.value[row, column])
-    return 1 - target.limit / value if target.kind == "mean-wait" else abs(value - limit_of(target))
-
-
-def _miss_row(pool: PoolSimulation, row: int, column: int) -> dict[str, object]:
-    index, target = pool.targets[column]
-    return {
-        "Interval": place(pool.demand, row),
-        "Servers": pool.servers[row],
-        "Class": pool.demand.classes[index],
-        **_compared(target, pool.promise("achieved")[row, column], pool.achieved[row, column]),
-    }
-
-
-def _left_out(simulation: Simulation) -> Iterator[str]:
-    return (f"Pool {name!r} is not in these figures: {reason}" for name, reason in simulation.failed.items())
-
-
-def simulation_risks(simulation: Simulation) -> Iterator[str]:
-    pools = simulation.pools
-    if skipped := [place(pool.demand, int(row)) for pool in pools for row in np.flatnonzero(pool.skipped)]:
-        yield (
+def simulation_risks(pools: Pools) -> Iterator[Message]:
+    overview = Overview(pools)
+    if skipped := [pool.place(int(row)) for pool in pools for row in np.flatnonzero(pool.skipped)]:
+        yield Message(
             f"No steady state in {count_of(len(skipped), 'interval')}, from {skipped[0]}: work arrives at "
             "least as fast as the servers can do it. Those count as missed, and are not in the figures."
         )
-    elif overloaded := sum(int(pool.overloaded.sum()) for pool in pools):
-        yield f"Overloaded in {count_of(overloaded, 'interval')}: the queue grows, and later ones inherit it."
     if unserved := sum(pool.unserved.sum() for pool in pools):
-        yield f"About {count_of(round(unserved, 2), 'contact')} would never be answered: no server comes."
-    if unseen := sum(int(_unseen(pool).sum()) for pool in pools):
-        yield f"Not checked in {count_of(unseen, 'interval')}: a class is too rare to have been seen."
-    yield _precision(simulation)
-
-
-def _unseen(pool: PoolSimulation) -> Bools:
-    expected = pool.demand.volume[:, [index for index, _ in pool.targets]] > 0
-    return (expected & np.isnan(pool.achieved.value)).any(axis=1) & ~pool.skipped
-
-
-def _precision(simulation: Simulation) -> str:
-    widths = [np.empty(0)]
-    for pool in simulation.pools:
-        shares = pool.achieved[:, [target.kind != "mean-wait" for _, target in pool.targets]]
-        widths.append(((shares.high - shares.low) / 2)[np.isfinite(shares.value)])
-    if not len(known := np.concatenate(widths)):
-        return "Simulated figures are estimates. More --replications narrow their ranges."
-    width = float(np.quantile(known, 0.9))
-    hidden = "even a large miss" if width > _VAGUE else "a miss of up to about twice that"
-    return (
-        f"Simulated figures are estimates: nine in ten intervals' shares are good to ±{100 * width:.2g} "
-        f"points, so {hidden} can go unseen. More --replications narrow that."
-    )
-
-
-def simulation_assumptions(simulation: Simulation) -> Iterator[tuple[str, str]]:
-    options, cv = simulation.options, simulation.options.aht_cv
-    spread = ", ".join(f"{k} {v:g}" for k, v in cv.items()) if isinstance(cv, Mapping) else cv
-    yield "Simulated handle times", options.distribution + ("" if cv is None else f", cv {spread}")
-    played = "starts empty; queues carry over; servers finish their contact, and clear the queue at closing"
-    yield "Simulation", "each interval alone, in its steady state" if options.steady else played
-    odds = format_share(FALSE_ALARM)
-    yield "A miss", f"a shortfall so large that the chance of any false one in the whole run is under {odds}"
-
-
-def _assumptions(simulation: Simulation) -> Iterator[tuple[str, str]]:
-    lengths = dict.fromkeys(format_duration(pool.demand.timeline.length) for pool in simulation.pools)
-    yield "Demand", f"{describe_source(simulation.source)}: {_intervals(simulation)} of {', '.join(lengths)}"
-    general = describe_settings(simulation.settings)
-    yield from general
-    for name, own in simulation.settings.pools.items():
-        yield from (
-            (f"{line[0]} in {name}", line[1]) for line in describe_settings(own) if line not in general
+        yield Message(
+            f"About {count_of(round(unserved, 2), 'contact')} would never be answered: no server comes."
         )
-    yield from simulation_assumptions(simulation)
-    yield "Figures", f"estimates, with {format_share(CONFIDENCE)} confidence intervals"
+    yield from missed_targets(overview)
+    if overview.overloaded and not skipped:
+        intervals = count_of(overview.overloaded, "interval")
+        yield Message(f"Overloaded in {intervals}: the queue grows, and later intervals inherit it.")
+    if unsure := [own for own in period_cells(pools) if own.chance < _SAFE_CHANCE and not own.missed]:
+        cell = min(unsure, key=lambda own: own.chance)
+        period = cell.pool.demand.timeline.periods(cell.period or "all").names[cell.row]
+        pool = f" in {cell.pool.demand.name}" if len(pools) > 1 else ""
+        yield Message(
+            f"An average is not a guarantee. {subject(cell.name)}{pool} has a {format_percent(cell.chance)} "
+            f"chance of meeting its target over {period}, even if the forecast is right.",
+            f"For better odds, plan to a higher {option('sla')} than the contract's.",
+        )
+
+
+def _not_foreseen(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
+    steady = [
+        pool
+        for pool in pools
+        if pool.promised and pool.promised.holds and not getattr(pool.settings, "carry_over", False)
+    ]
+    if not options.steady and not all(pool.holds for pool in steady):
+        yield Message(
+            "The formulas foresee no miss, but they take each interval alone, with no queue carried over.",
+            f"Give {command('plan')} {option('carry_over')} to allow for that, or "
+            f"{option('verify')} to add servers.",
+        )
+
+
+def _too_small_to_see(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
+    """Where the formulas model what was played, they can show a miss that is lost in the noise."""
+    alike = [
+        (pool, pool.promised)
+        for pool in pools
+        if options.steady or getattr(pool.settings, "carry_over", False)
+    ]
+    if hidden := sum(int((~own.kept.all(axis=1) & pool.met).sum()) for pool, own in alike if own):
+        yield Message(
+            f"By the formulas a target is short in {count_of(hidden, 'interval')} where this simulation "
+            "shows no miss beyond chance."
+        )
+
+
+def simulation_caveats(pools: Pools) -> Iterator[Message]:
+    unseen = [(pool.problem.applies & np.isnan(pool.achieved)).any(axis=1) & ~pool.skipped for pool in pools]
+    if count := sum(int(own.sum()) for own in unseen):
+        yield Message(f"Not checked in {count_of(count, 'interval')}: a class is too rare to have been seen.")
+    widths = []
+    for pool in pools:
+        shares = pool.estimates[None].achieved[:, [own.unit == "share" for own in pool.problem.floors]]
+        widths.append(((shares.high - shares.low) / 2)[np.isfinite(shares.value)])
+    fact = "Simulated figures are estimates."
+    if len(known := np.concatenate(widths)):
+        width = float(np.quantile(known, 0.9))
+        hidden = "even a large miss" if width > _VAGUE else "a miss of up to about twice that"
+        fact += f" In nine intervals out of ten they are good to ±{100 * width:.2g} points,"
+        fact += f" so {hidden} can go unseen."
+    yield Message(fact, f"More {option('replications')} narrow their ranges.")
+
+
+def simulation_assumptions(options: SimulationOptions) -> Iterator[Figure]:
+    cv, odds = options.aht_cv, format_share(FALSE_ALARM)
+    spread = ", ".join(f"{name} {value:g}" for name, value in cv.items()) if isinstance(cv, Mapping) else cv
+    played = "" if options.steady else "; it starts empty, and the last servers clear the queue at closing"
+    yield Figure("simulation", "Simulation", describe_run(options) + played)
+    shape = options.distribution + ("" if cv is None else f", cv {spread}")
+    yield Figure("distribution", "Simulated handle times", shape)
+    if not options.steady:
+        yield Figure("who_leaves", "Who leaves", _LEAVING[options.who_leaves])
+    yield Figure(
+        "ranges", "Simulated figures", f"estimates, with {format_share(CONFIDENCE)} confidence intervals"
+    )
+    yield Figure(
+        "miss", "A miss", f"so far short that the chance of any false one in the whole run is under {odds}"
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.core.demand import PoolDemand
 from planner.core.errors import InputError, refusal
+from planner.core.messages import Message, option
 from planner.core.names import name_key
 from planner.core.problem import Problem
 from planner.core.service import Service
@@ -16,16 +17,15 @@ from planner.optimize.weights import Choice, choose_weights
 from planner.studies.plan.result import Plan
 from queueing import AccuracyError
 from queueing.arrays import Floats
-from queueing.disciplines import REGISTRY
 
 
 @dataclass(frozen=True, eq=False)
-class Promise:
-    """`figures` is None where the formulas have none."""
+class Promised:
+    """`service` is None where the formulas have no figures."""
 
     choice: Choice
-    figures: Service | None
-    notes: tuple[str, ...] = ()
+    service: Service | None
+    notes: tuple[Message, ...] = ()
 
 
 def nearest_with_formulas(settings: Settings) -> Settings:
@@ -66,36 +66,35 @@ def weights_of_plan(plan: Plan, pool: PoolDemand, settings: Settings) -> Choice 
     return Choice(weights, planned.origin) if same_times else None
 
 
-def promise(pool: PoolDemand, settings: Settings, servers: Floats, planned: Choice | None) -> Promise | str:
-    """The promise, or the reason why not even weights can be had."""
-    nearest = nearest_with_formulas(settings)
-    model = Problem(pool, nearest)
-    try:
-        choice = planned or choose_weights(model, servers)
-    except AccuracyError as error:
-        return f"No weights can be chosen, so give them with --weights. {refusal(error)}"
-    notes = _weight_notes(model, settings, choice) if planned is None else ("The plan's weights were used.",)
-    if nearest is not settings:
-        gap = f"No formula covers {_uncovered(settings, nearest)} under {settings.discipline}"
-        return Promise(choice, None, (*notes, f"{gap}, so there are no promised figures."))
-    try:
-        return Promise(choice, service_of(model, choice, servers), notes)
-    except AccuracyError as error:
-        return Promise(choice, None, (*notes, f"There are no promised figures: {error}."))
-
-
-def _uncovered(settings: Settings, nearest: Settings) -> str:
+def promised_by_formulas(problem: Problem, servers: Floats, planned: Choice | None) -> Promised | Message:
+    """The weights and figures, or the reason why not even weights can be had."""
+    settings, nearest = problem.settings, nearest_with_formulas(problem.settings)
     changed = [
         name for name in ("patience", "arrival_cv") if getattr(settings, name) != getattr(nearest, name)
     ]
-    return " and ".join("--" + name.replace("_", "-") for name in changed)
+    model, uncovered = Problem(problem.demand, nearest), " and ".join(map(option, changed))
+    try:
+        choice = planned or choose_weights(model, servers)
+    except AccuracyError as error:
+        fact = f"No weights can be chosen. {refusal(error).message.fact}"
+        return Message(fact, f"Give them with {option('weights')}.")
+    notes = (
+        (Message("The plan's weights were used."),) if planned else _weight_notes(model, choice, uncovered)
+    )
+    if uncovered:
+        gap = f"No formula covers {uncovered} with these settings, so there are no promised figures."
+        return Promised(choice, None, (*notes, Message(gap)))
+    try:
+        return Promised(choice, service_of(model, choice, servers), notes)
+    except AccuracyError as error:
+        return Promised(choice, None, (*notes, Message(f"There are no promised figures: {error}.")))
 
 
-def _weight_notes(model: Problem, settings: Settings, choice: Choice) -> tuple[str, ...]:
-    matter = REGISTRY[settings.discipline].weighting != "none" and len(model.demand.classes) > 1
-    if choice.origin == "given" or not matter:
+def _weight_notes(model: Problem, choice: Choice, uncovered: str) -> tuple[Message, ...]:
+    if choice.origin == "given" or model.rule.weighting == "none" or len(model.demand.classes) == 1:
         return ()
+    missing = f"No {option('weights')} were given"
     if choice.origin == "unused":
-        return ("No --weights were given, and there is no target to choose them by, so all are equal.",)
-    without = "" if model.settings is settings else f", chosen without {_uncovered(settings, model.settings)}"
-    return (f"No --weights were given, so the best for this headcount were used{without}.",)
+        return (Message(f"{missing}, and there is no target to choose them by, so all are equal."),)
+    without = f", chosen without {uncovered}" if uncovered else ""
+    return (Message(f"{missing}, so the best for this headcount were used{without}."),)

@@ -52,10 +52,9 @@ class Ratios:
 
     @classmethod
     def of(cls, top: Floats, bottom: Floats) -> "Ratios":
-        """One replication."""
-        return cls(
-            (bottom > 0).astype(np.float64), top, bottom, top * top, bottom * bottom, top * bottom, top
-        )
+        """From replications along the last axis but one."""
+        parts = (bottom > 0, top, bottom, top * top, bottom * bottom, top * bottom)
+        return cls(*[part.sum(axis=-2, dtype=np.float64) for part in parts] + [top.max(axis=-2)])
 
     def __add__(self, other: "Ratios") -> "Ratios":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
@@ -86,7 +85,7 @@ class Ratios:
         ceiling = np.where(is_wait, np.inf, 1.0)
         return Estimate(value, low, np.where((value == ceiling) | unsure, ceiling, high))
 
-    def chance_of(self, limit: Floats, at_least: Bools, is_wait: Bools) -> Floats:
+    def p_value(self, limit: Floats, at_least: Bools, is_wait: Bools) -> Floats:
         """The chance of a figure this bad if the truth sat exactly on `limit`: a one-sided p-value."""
         value = self.value
         with np.errstate(all="ignore"):
@@ -134,14 +133,14 @@ def beyond_chance(tests: int) -> float:
     return FALSE_ALARM / max(tests, 1)
 
 
-def worth_mending(chances: Floats) -> float:
-    """The p-value up to which a shortfall is mended, by Benjamini and Hochberg's rule.
+def worth_repairing(p_values: Floats) -> float:
+    """The p-value up to which a shortfall is repaired, by Benjamini and Hochberg's rule.
 
     Where nothing is wrong it picks anything at all no more often than `beyond_chance` does. The more real
     misses there are, the smaller the ones that it takes in, so a later check is unlikely to find any left.
     Only the figures that fall short are counted, each at twice its p-value, which is its chance given that
     it fell short. Otherwise the many targets that are met with ease would hide the few that are not.
     """
-    ordered = np.sort(chances[chances < 0.5])
+    ordered = np.sort(p_values[p_values < 0.5])
     limits = 0.5 * FALSE_ALARM * np.arange(1, len(ordered) + 1) / max(len(ordered), 1)
     return float(limits[ordered <= limits].max(initial=0.0))

@@ -1,0 +1,1 @@
+"""Service found by playing the contacts out, with its uncertainty."""

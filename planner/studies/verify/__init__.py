@@ -1,0 +1,1 @@
+"""Simulating a plan, and adding servers where that shows it to fail."""

@@ -1,0 +1,167 @@
+"""A verified plan as a document: the plan's own, with what the simulation changed and found."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from planner.core.messages import Message, option
+from planner.core.overview import Overview
+from planner.core.units import count_of
+from planner.document import (
+    SCREENS,
+    TERMINAL,
+    Axis,
+    Chart,
+    Column,
+    Deferred,
+    Document,
+    Figure,
+    Kind,
+    Section,
+    Series,
+    Table,
+    Verdict,
+)
+from planner.document.service_charts import shown_pools
+from planner.document.time_axis import TimeAxis
+from planner.document.words import SERVER_IS_AGENT, hours_words, joined, where
+from planner.evaluators.simulated.options import SimulationOptions
+from planner.evaluators.simulated.service import SimulatedService
+from planner.optimize.repair import Addition, figures_over
+from planner.studies.plan.view.document import size
+from planner.studies.plan.view.risks import missed_targets
+from planner.studies.simulate import tables, view
+from planner.studies.simulate.frames import Pools
+from planner.studies.verify.causes import Cause
+
+Changes = Sequence[tuple[SimulatedService, Mapping[Addition, Cause]]]
+_CAUSES = {
+    "carry-over": "contacts run over from one interval into the next",
+    "approximation": "the formulas promise too much here",
+    "variability": "handle times are not exponential, as the formulas assume",
+    "understaffed": "the formulas also say that the headcount was too low",
+}
+
+
+def verified_document(
+    plan: Document,
+    overview: Overview,
+    changes: Changes,
+    options: SimulationOptions,
+    confirmations: int,
+    sheet: Deferred,
+) -> Document:
+    """`plan` and `overview` are by the formulas, and `sheet` lists every addition."""
+    pools, intervals = [pool for pool, _ in changes], sum(len(own) for _, own in changes)
+    hours = sum(pool.problem.hours(_added(pool, own)) for pool, own in changes)
+    added = f"{hours_words(hours)} in {count_of(intervals, 'interval')}" if intervals else "nothing"
+    found = f"Verifying added {added}. In a fresh simulation, {view.outcome(pools)}."
+    again = f"; {confirmations} were run, with repairs between" if confirmations > 1 else ""
+    risks = [*view.simulation_risks(pools), *_unrepaired(pools)]
+    if not Overview(pools).holds:
+        # The simulated misses stand in for those of the formulas.
+        plan = replace(
+            plan,
+            headline=f"The plan takes {size(overview)}, but simulation does not confirm it.",
+            verdict=Verdict("Not confirmed", "missed"),
+            risks=[own for own in plan.risks if own not in list(missed_targets(overview))],
+        )
+    elif plan.verdict.state == "met":
+        plan = replace(plan, verdict=Verdict("Confirmed by simulation", "met"))
+    charts = Deferred("added", lambda: _added_charts(changes))
+    return replace(
+        plan,
+        title="Verified staffing plan",
+        lead=joined(found, view.proportion(pools), SERVER_IS_AGENT),
+        figures=[
+            *plan.figures,
+            Figure("added_server_hours", "Added by verifying", hours, "number", "server-hours"),
+            Figure("run", "Confirmation", view.describe_run(options) + again, on=TERMINAL),
+        ],
+        risks=[*risks, *plan.risks],
+        caveats=list(view.simulation_caveats(pools)),
+        sections=[
+            *(own for own in plan.sections if own.key == "sheets"),
+            Section("added", "What verifying changed", [charts, _addition_table(changes), sheet]),
+            *tables.service_sections(pools, "Confirming simulation"),
+            tables.miss_section(pools),
+            *(own for own in plan.sections if own.key not in ("sheets", "service")),
+        ],
+        assumptions=[
+            *(own for own in plan.assumptions if own.key != "exact"),
+            *view.simulation_assumptions(options),
+        ],
+    )
+
+
+def _added(pool: SimulatedService, additions: Mapping[Addition, Cause]) -> np.ndarray:
+    return np.bincount([own.row for own in additions], [own.servers for own in additions], len(pool.demand))
+
+
+def _addition_table(changes: Changes) -> Table:
+    every = [(pool, own, cause) for pool, additions in changes for own, cause in additions.items()]
+    largest = np.argsort([-own.servers for _, own, _ in every], kind="stable")[: tables.MOST_LISTED]
+    shown = [every[at][:2] for at in sorted(largest)]
+    kinds: list[Kind] = [pool.problem.floors[own.column].unit for pool, own in shown]
+    after = [figures_over(pool, own.period)[own.helps, own.column] for pool, own in shown]
+    columns = [
+        Column("interval", "Interval", [pool.place(own.row) for pool, own in shown]),
+        Column("planned", "Planned", [pool.servers[own.row] - own.servers for pool, own in shown], "count"),
+        Column("added", "Added", [own.servers for _, own in shown], "count"),
+        Column("cause", "Cause", [every[at][2] for at in sorted(largest)]),
+        Column("for", "For", [_purpose(pool, own) for pool, own in shown]),
+        Column("before", "Before", [own.before for _, own in shown], kinds),
+        Column("after", "After", after, kinds),
+    ]
+    causes = Counter(cause for _, _, cause in every)
+    caption = joined(
+        f"The largest {len(shown)} of {len(every):,}." if len(every) > len(shown) else "",
+        "After is simulated, so it can sit a little either side of the truth.",
+        *(f"{cause.capitalize()}: {_CAUSES[cause]}." for cause, _ in causes.most_common()),
+    )
+    return Table("additions", "Servers added", columns, caption, on=SCREENS)
+
+
+def _purpose(pool: SimulatedService, addition: Addition) -> str:
+    index, target = pool.problem.targets[addition.column]
+    asked = target if addition.period else pool.problem.floors[addition.column]
+    later = "" if addition.helps == addition.row else f" at {pool.demand.timeline.describe(addition.helps)}"
+    return (
+        f"{pool.demand.classes[index]}: {asked.describe()}{'' if asked == target else ' (its floor)'}{later}"
+    )
+
+
+def _added_charts(changes: Changes) -> Iterator[Chart]:
+    shown = shown_pools([pool for pool, additions in changes if additions])
+    for pool, additions in changes:
+        if pool in shown:
+            time, added = TimeAxis(pool.demand.timeline), _added(pool, additions)
+            series = [
+                Series("From the formulas", time.headcount(pool.servers - added), "area", "pale"),
+                Series("Added by verifying", time.headcount(added), "area", 0),
+            ]
+            place = where(pool.demand, int(added.argmax()))
+            title = f"The largest addition is {count_of(added.max(), 'server')}, {place}"
+            noun = "Server-hours" if time.daily else "Servers"
+            yield from time.chart("added", title, f"{noun} in each {time.unit}.", series, Axis(noun))
+
+
+def _unrepaired(pools: Pools) -> Iterator[Message]:
+    overview = Overview(pools)
+    at_limit = [
+        pool.servers >= (np.inf if pool.settings.max_servers is None else pool.settings.max_servers)
+        for pool in pools
+    ]
+    capped = sum(int((~pool.met & full).sum()) for pool, full in zip(pools, at_limit, strict=True))
+    if capped:
+        yield Message(
+            f"Not confirmed in {count_of(capped, 'interval')}, where {option('max_servers')} allows no more."
+        )
+    if overview.missed > capped or not (overview.missed or overview.holds):
+        limit = f", or raise {option('max_servers')}" if any(full.any() for full in at_limit) else ""
+        yield Message(
+            "The search did not repair all that the last simulation found.",
+            f"Verify with more {option('replications')}{limit}.",
+        )
