@@ -64,7 +64,7 @@ def test_a_plan_on_the_edge_of_every_target_does_not_miss_by_chance():
 def test_a_shortfall_too_small_for_any_interval_shows_over_the_horizon():
     result = simulate(forecast(all=[60] * 100), Settings("82/20"), 13, QUICK)
     assert result.misses().empty and result.overall()["missed"].all() and not result.met
-    assert "horizon as a whole" in result.summary().headline
+    assert "horizon as a whole" in result.document().headline
 
 
 @pytest.mark.parametrize("options", [QUICK, replace(QUICK, steady=True, replications=7)])
@@ -135,14 +135,14 @@ def test_no_volume_gives_no_figure_and_no_miss(steady):
     result = simulate(demand, Settings(["80/20", "mean/1m"]), staffing(demand, [0, 6]), options)
     rows = result.by_target()
     assert (rows["simulated"].isna() == (rows["volume"] == 0)).all() and result.met
-    assert json.dumps(result.to_dict(), allow_nan=False) and result.summary().tables
+    assert json.dumps(result.to_dict(), allow_nan=False) and result.document().tables
 
 
 def test_overload_has_no_steady_state_but_can_be_played():
     demand = forecast(all=[10, 90])
     steady = simulate(demand, Settings("80/20"), 8, STEADY)
     assert steady.to_frame()["met"].tolist() == [True, False]
-    assert math.isnan(steady.by_target()["simulated"][1]) and "No steady state" in steady.summary().risks[0]
+    assert math.isnan(steady.by_target()["simulated"][1]) and "No steady state" in steady.document().risks[0]
     played = simulate(demand, Settings("80/20"), 8, QUICK)
     assert played.misses()["simulated"].item() < 0.3 and played.to_frame()["overtime"][1] > 0
 
@@ -157,7 +157,7 @@ def test_contacts_that_no_server_ever_takes_are_a_miss_without_a_finite_wait():
     result = simulate(forecast(all=[10, 10]), Settings("mean/30s"), 0, QUICK)
     assert np.isinf(result.misses()["simulated"]).tolist() == [True, True]
     assert json.dumps(result.to_dict(), allow_nan=False)
-    assert any("never be answered" in risk for risk in result.summary().risks)
+    assert any("never be answered" in risk for risk in result.document().risks)
 
 
 def test_no_servers_is_a_miss_even_if_everyone_gives_up():
@@ -167,7 +167,7 @@ def test_no_servers_is_a_miss_even_if_everyone_gives_up():
 
 def test_a_class_too_rare_to_be_seen_is_named_as_unchecked():
     result = simulate(forecast(all=[1e-9, 5]), Settings("80/20"), 4, QUICK)
-    assert "Not checked in 1 interval" in result.summary().caveats[0]
+    assert "Not checked in 1 interval" in result.document().caveats[0]
 
 
 def test_intervals_hold_the_true_figure_about_nineteen_times_in_twenty():
@@ -181,7 +181,7 @@ def test_intervals_hold_the_true_figure_about_nineteen_times_in_twenty():
 def test_without_targets_there_are_still_waits():
     result = simulate(TWO, Settings(), 14, QUICK)
     assert result.met and result.by_target().empty and (result.to_frame()["gold_mean_wait"] > 0).all()
-    assert "no target" in result.summary().headline
+    assert "no target" in result.document().headline
 
 
 def test_a_confidence_is_played_at_the_volume_that_it_stands_for():

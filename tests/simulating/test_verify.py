@@ -58,7 +58,7 @@ def test_it_reports_what_it_added_and_why(peak):
     assert set(additions["cause"]) == {"carry-over"} and (additions["before"] < additions["after"]).all()
     assert (frame["binding"] == "simulation").sum() == len(additions)
     assert verified.totals["added_server_hours"] == additions["added"].sum() / 2
-    assert "Servers added" in [table.title for table in verified.summary().tables]
+    assert "Servers added" in [table.title for table in verified.document().tables]
 
 
 def test_it_is_still_a_plan(peak, tmp_path):
@@ -104,7 +104,7 @@ def test_a_limit_that_prevents_a_repair_is_kept_and_reported():
     assert servers(verified).max() == 45 and not verified.met and not verified.confirmation.met
     assert servers(verified)[0] == servers(plan)[0], "servers that repair nothing are not kept"
     assert not verified.to_frame()["met"].iloc[3]
-    assert any("--max-servers allows no more" in risk for risk in verified.summary().risks)
+    assert any("--max-servers allows no more" in risk for risk in verified.document().risks)
 
 
 def test_at_the_limit_servers_go_to_the_interval_before():
