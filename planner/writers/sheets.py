@@ -21,7 +21,7 @@ MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 
 _VERDICTS = {"verdict met": "#00609A", "verdict missed": "#A84400", "verdict unsure": "#7A5600"}
 _STYLES: dict[str, dict[str, Any]] = {
-    "text": {"indent": 1},
+    "text": {"align": "left", "indent": 1},
     "flag": {"num_format": '"TRUE";"TRUE";"FALSE"', "align": "left", "indent": 1},
     "count": {"num_format": "#,##0"},
     "number": {"num_format": "#,##0.00"},
@@ -40,7 +40,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "headline": {"bold": True, "font_size": 12, "text_wrap": True, "valign": "top"},
     "heading": {"bold": True, "font_color": INK, "bottom": 1},
     "label": {"font_color": "#55626F", "text_wrap": True, "valign": "top"},
-    "detail": {"font_color": "#55626F", "text_wrap": True, "valign": "top", "indent": 1},
+    "detail": {"font_color": "#55626F", "text_wrap": True, "valign": "top", "align": "left", "indent": 1},
     "prose": {"text_wrap": True, "valign": "top"},
     "caption": {"italic": True, "font_color": "#55626F"},
     "missed": {"bg_color": "#FCE4D6"},
@@ -49,6 +49,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 _STYLES["figure header"] = _STYLES["header"] | {"align": "right", "indent": 2}
 _STYLES["grid header"] = _STYLES["header"] | {"align": "right", "indent": 0}
 _STYLES |= {f"key {kind}": _STYLES[kind] | {"bold": True, "valign": "top"} for kind in NUMERIC}
+_STYLES["key number"] |= {"num_format": "#,##0.0#"}
 _STYLES |= {state: {"bold": True, "font_color": colour} for state, colour in _VERDICTS.items()}
 _WIDTHS = {"flag": 8, "day": 18, "date": 24, "date to the second": 27, "time": 9, "time to the second": 12}
 _WIDEST, _GRID_WIDTH = 60, 6.5

@@ -85,28 +85,30 @@ class _Lines:
             if not (figure.is_numeric and math.isfinite(figure.value)):
                 self.paragraph(str(figure) or "-", "prose", 1, len(figure.label) / _WIDTHS[0])
                 continue
-            plain = figure.kind in ("count", "number")
-            kind = ("number" if figure.value % 1 else "count") if plain else figure.kind
+            kind = "number" if figure.kind == "count" else figure.kind
+            if kind in ("number", "money") and not figure.value % 1:
+                kind = "count"
             self._fit(max(len(figure.label) / _WIDTHS[0], len(figure.detail) / _WIDTHS[2]))
             self._book.write(self._sheet, self._row, 1, figure.value, f"key {kind}")
             self._book.write(self._sheet, self._row, 2, figure.detail, "detail")
             self._row += 1
 
     def chart(self, chart: Chart) -> None:
-        """Areas, lines or bars over labels, drawn from a sheet of their values."""
+        """Areas, lines or bars over labels, drawn from a hidden sheet of their values."""
         across = chart.x.labels is not None
         labels, values = (chart.x.labels, chart.y) if across else (chart.y.labels, chart.x)
         columns = [Column("", one.name or values.title, one.values, values.kind) for one in chart.series]
-        data = self._book.add_table(Table("", "Chart data", [Column("", "Label", labels), *columns])).name
+        data = self._book.add_table(Table("", "Chart data", [Column("", "Label", labels), *columns]))
+        data.hide()
         drawn: dict[str, Any] = {}
         for place, one in enumerate(chart.series, 1):
             form = {"area": "column", "bars": "bar"}.get(one.mark, "line")
             if form not in drawn:
                 drawn[form] = self._book.workbook.add_chart({"type": form, **_SUBTYPES.get(form, {})})
             cells = {
-                "name": [data, 0, place],
-                "categories": [data, 1, 0, len(one.values), 0],
-                "values": [data, 1, place, len(one.values), place],
+                "name": [data.name, 0, place],
+                "categories": [data.name, 1, 0, len(one.values), 0],
+                "values": [data.name, 1, place, len(one.values), place],
             }
             drawn[form].add_series(cells | _look(one.mark, hex_of(one.colour)))
         first, *others = drawn.values()
@@ -115,12 +117,13 @@ class _Lines:
         grid = {"visible": True, "line": {"color": "#E8ECEF"}}
         numbers = {"name": values.title, "major_gridlines": grid, "line": {"none": True}}
         every = math.ceil(len(labels or ()) / 7)
-        names = {"interval_unit": every, "interval_tick": every, "num_font": {"rotation": 360, "size": 8}}
+        names = {"interval_unit": every, "interval_tick": every, "num_font": {"rotation": -30, "size": 8}}
         first.set_x_axis(names if across else numbers)
         first.set_y_axis(numbers if across else {"reverse": True})
         first.set_title({"none": True})
         first.set_legend({"position": "top"})
         first.set_chartarea({"border": {"none": True}})
+        first.show_hidden_data()
         first.set_size(_CHART_SIZE)
         self._row += 1
         self.paragraph(chart.title, "heading")
