@@ -8,7 +8,8 @@ import pandas as pd
 
 import planner
 from planner import Settings
-from planner.document.result import Summary, Table
+from planner.core.messages import Message
+from planner.document import Column, Document, Figure, Section, Table, Verdict, data_sheet
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.studies.compare import compare
 from planner.studies.shifts import shifts
@@ -62,9 +63,21 @@ class Other:
     def to_frame(self):
         return self.frame
 
-    def summary(self):
-        table = Table(self.title, self.frame.head(100), {"size": "count"})
-        return Summary("Other", "It is done.", (("Fact", TAGS),), (table,), ("A risk.",), (("Taken", "so"),))
+    def document(self):
+        table = Table(
+            "things", self.title, [Column("name", "Name", [TAGS]), Column("size", "Size", [2], "count")]
+        )
+        return Document(
+            "Other",
+            "It is done.",
+            Verdict("Done", "met"),
+            figures=[Figure("fact", "Fact", TAGS)],
+            risks=[Message("A risk.")],
+            sections=[Section("all", "All", [data_sheet("results", "Results", self.to_frame, {}), table])],
+            assumptions=[Figure("taken", "Taken", "so")],
+            notes=self.notes,
+            warnings=self.warnings,
+        )
 
 
 def named():

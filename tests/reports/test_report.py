@@ -3,19 +3,21 @@
 import html
 import math
 import re
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 import planner
 from planner import Settings
+from planner.core.messages import Message
 from planner.core.timeline import Timeline
-from planner.report import peak_charts, words
-from planner.report.old_pages import page_of
-from planner.report.page import Chart
+from planner.document import PAGE, Chart, words
 from planner.studies.compare import compare
+from planner.studies.plan.view import peak
 from planner.studies.simulate.study import simulate
 from planner.studies.whatif import whatif
+from planner.writers.plots import figure_of
 from queueing import AccuracyError
 from reports.results import DATA, FEW_RUNS, MAKERS, SETTINGS, TAGS, demand, result, two_mornings
 
@@ -32,13 +34,11 @@ def visible(outcome, folder):
 
 
 def charts(outcome):
-    return [
-        part for section in page_of(outcome).sections for part in section.parts if isinstance(part, Chart)
-    ]
+    return [block for block in outcome.document().blocks(PAGE) if isinstance(block, Chart)]
 
 
-def chart(outcome, phrase):
-    return next(one for one in charts(outcome) if phrase in one.title)
+def chart(outcome, key):
+    return next(one for one in charts(outcome) if one.key == key)
 
 
 def erlang_c_service(servers, load, seconds, aht):
@@ -52,6 +52,7 @@ def test_the_decision_comes_first_and_the_assumptions_last(tmp_path):
     frame = plan.to_frame()
     order = [
         f"Meeting every target takes {frame['servers'].sum() / 2:,} server-hours",
+        "A server is an agent",
         f"Cost {frame['scheduled'].sum() * 11:,}",
         f"Peak servers {frame['servers'].max()}",
         "premium, then standard, then callback",
@@ -83,11 +84,9 @@ def test_the_chart_library_keeps_its_licence_and_cannot_end_its_own_script(tmp_p
 
 
 def test_the_peak_charts_are_erlang_c():
-    waiting, headcount = (one.figure["data"][0] for one in charts(result("queue")))
-    assert waiting["y"] == pytest.approx([erlang_c_service(14, 10, t, 180) for t in waiting["x"]], abs=1e-5)
-    assert headcount["y"] == pytest.approx(
-        [erlang_c_service(n, 10, 20, 180) for n in headcount["x"]], abs=1e-5
-    )
+    waiting, headcount = (one.series[0] for one in charts(result("queue")))
+    assert waiting.values == pytest.approx([erlang_c_service(14, 10, t, 180) for t in waiting.x])
+    assert headcount.values == pytest.approx([erlang_c_service(int(n), 10, 20, 180) for n in headcount.x])
 
 
 def test_the_slowest_class_is_named_even_if_it_is_too_small_to_draw():
@@ -102,33 +101,49 @@ def test_a_headcount_beyond_the_engine_loses_one_chart_and_says_so(monkeypatch):
     def refuse(*_):
         raise AccuracyError("too close")
 
-    monkeypatch.setattr(peak_charts, "fewest_servers", refuse)
+    monkeypatch.setattr(peak, "fewest_servers", refuse)
     (waiting,) = charts(result("queue"))
     assert "could not be worked out" in waiting.note
 
 
 def test_the_heat_map_puts_each_interval_in_its_cell():
-    trace, frame = chart(result("plan"), "busiest hour").figure["data"][0], result("plan").to_frame()
+    trace, frame = figure_of(chart(result("plan"), "busy_hours"))["data"][0], result("plan").to_frame()
     starts = frame["interval"].dt
     expected = frame.pivot_table("servers", starts.date, starts.strftime("%H:%M"))
-    assert (trace["x"], trace["z"]) == (list(expected.columns), expected.to_numpy().tolist())
+    assert (chart(result("plan"), "busy_hours").x.labels, trace["z"]) == (
+        list(expected.columns),
+        expected.to_numpy().tolist(),
+    )
     assert trace["y"][:2] == ["Mon 1 Mar", "Tue 2 Mar"]
+
+
+def test_a_step_begins_at_the_tick_of_its_start_and_lasts_its_whole_interval():
+    plan = planner.plan(demand(["09:00", "10:00", "11:00"], {"a": [10, 90, 30]}), "80/20")
+    figure = figure_of(chart(plan, "servers"))
+    axis, line = figure["layout"]["xaxis"], figure["data"][1]
+    # With this shape, the value at place n is drawn from n − ½ to n + ½.
+    assert line["line"]["shape"] == "hvh"
+    drawn = {
+        text: line["y"][int(at + 0.5)] for at, text in zip(axis["tickvals"], axis["ticktext"], strict=True)
+    }
+    assert drawn == dict(zip(["09:00", "10:00", "11:00"], plan.to_frame()["servers"], strict=True))
+    assert (axis["tickvals"], axis["range"], len(line["y"])) == ([0.5, 1.5, 2.5], [0.5, 3.5], 5)
 
 
 def test_misses_are_marked_where_they_are():
     outcome = planner.evaluate(two_mornings(), Settings("80/20"), 7)
     missed = (~outcome.to_frame()["met"]).tolist()
-    crosses = chart(outcome, "Servers stay at 7").figure["data"][-1]
-    assert [height is not None for height in crosses["y"]] == missed
-    assert f"missed in {sum(missed)} of 6 intervals" in page_of(outcome).headline
+    crosses = chart(outcome, "servers").series[-1]
+    assert (crosses.values == 7).tolist() == missed
+    assert f"missed in {sum(missed)} of 6 intervals" in outcome.document().headline
 
 
 def test_a_year_is_drawn_by_day_and_says_so(tmp_path):
     frame = result("year").to_frame()
     days = frame.groupby(frame["interval"].dt.date)
-    hours, service = chart(result("year"), "Server-hours"), chart(result("year"), "its target")
-    assert hours.figure["data"][1]["y"] == (days["servers"].sum() / 2).tolist()
-    assert service.figure["data"][0]["y"] == pytest.approx(days["all_service_level"].min().tolist(), abs=1e-5)
+    hours, service = chart(result("year"), "servers"), chart(result("year"), "service_0")
+    assert hours.series[1].values.tolist() == (days["servers"].sum() / 2).tolist()
+    assert service.series[-1].values == pytest.approx(days["all_service_level"].min().tolist(), abs=1e-5)
     assert "the charts show days" in visible(result("year"), tmp_path)
     assert len(written(result("year"), tmp_path)) - len(written(result("queue"), tmp_path)) < 200_000
 
@@ -148,9 +163,9 @@ def test_many_classes_are_summed_into_one_band():
     outcome = planner.plan(
         demand(["09:00", "10:00"], {f"c{n}": n + 1 for n in range(9)}), Settings("80/20", discipline="fcfs")
     )
-    bands = chart(outcome, "Demand").figure["data"]
-    assert (bands[-1]["name"], bands[-1]["y"]) == ("3 other classes", [6, 6])
-    assert sum(band["y"][0] for band in bands) == 45
+    bands = chart(outcome, "demand").series
+    assert (bands[-1].name, bands[-1].values.tolist()) == ("3 other classes", [6, 6])
+    assert sum(band.values[0] for band in bands) == 45
 
 
 def test_the_hour_that_clocks_repeat_has_points_of_its_own():
@@ -160,19 +175,9 @@ def test_the_hour_that_clocks_repeat_has_points_of_its_own():
         "2027-10-31T01:00+00:00",
         "2027-10-31T02:00+00:00",
     ]
-    figure = chart(planner.plan(demand(starts, {"a": [1, 2, 3, 4]}), SETTINGS), "Demand").figure
-    assert len(set(figure["x"])) == 4
-    assert figure["data"][0]["y"] == [1, 2, 3, 4]
-
-
-def test_scenarios_and_arrangements_are_drawn_from_their_own_figures():
-    scenarios = result("whatif").scenarios_frame().head(3)
-    assert chart(result("whatif"), "misses most often").figure["data"][0]["x"] == scenarios["missed"].tolist()
-    assert chart(result("whatif"), "most hours").figure["data"][0]["x"] == scenarios["top_up_hours"].tolist()
-    assert (
-        charts(result("compare"))[0].figure["data"][0]["x"]
-        == result("compare").to_frame()["server_hours"].tolist()
-    )
+    figure = chart(planner.plan(demand(starts, {"a": [1, 2, 3, 4]}), SETTINGS), "demand")
+    assert len(set(figure.x.labels)) == 4
+    assert figure.series[0].values.tolist() == [1, 2, 3, 4]
 
 
 def test_any_other_result_shows_its_summary(tmp_path):
@@ -219,29 +224,23 @@ def test_awkward_results_are_written_cleanly(name, tmp_path):
     assert not re.search(r"\b(nan|inf|None)\b|--[a-z]", text)
 
 
-@pytest.mark.parametrize(
-    ("text", "plain"),
-    [
-        ("It stopped. Raise --time-limit, or accept a --gap.", "It stopped."),
-        ("A simulation (planner simulate) can check it.", "A simulation can check it."),
-        ("3 intervals short: time ran out (raise --time-limit).", "3 intervals short: time ran out."),
-        ("Pool '--x' failed. It had no rows.", "Pool '--x' failed. It had no rows."),
-    ],
-)
-def test_advice_on_what_to_type_is_left_out(text, plain):
-    assert words.for_managers(text) == plain
+def test_a_warning_keeps_its_whole_fact_and_loses_its_advice_on_what_to_type(tmp_path):
+    pools = [
+        demand(["09:00", "10:00"], {"a": 9}, pool="North"),
+        demand(["09:00", "10:00"], {"a": 9, "b": 9}, pool="St. Louis"),
+    ]
+    plan = planner.plan(
+        pd.concat(pools), Settings("80/20", weights="a=1"), execution=planner.Execution(skip_bad_pools=True)
+    )
+    text = visible(plan, tmp_path)
+    assert text.count("Pool 'St. Louis' was left out: weights gives none for b in pool 'St. Louis'.") == 1
+    assert "--max-occupancy" in str(result("plan")) and "Cap it" not in visible(result("plan"), tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("typed", "plain"),
-    [
-        ("volume+15%, premium.aht+30s", "volume +15%, premium handle time +30s"),
-        ("gold.sla=90/10", "gold target set to 90/10"),
-        ("volume=-20%..+20%:5%", "volume from -20% to +20% in steps of 5%"),
-    ],
-)
-def test_changes_are_put_in_words(typed, plain):
-    assert words.change_words(typed) == plain
+def test_row_numbers_stay_out_of_the_risk_box(tmp_path):
+    plan = replace(result("plan"), warnings=(Message("Row 7 has a blank volume."),))
+    risks, _, rest = visible(plan, tmp_path).partition("Demand and staffing")
+    assert "see the warnings" in risks and "Row 7" not in risks and "Row 7" in rest
 
 
 @pytest.mark.parametrize(
@@ -255,4 +254,4 @@ def test_changes_are_put_in_words(typed, plain):
     ],
 )
 def test_the_period(start, days, expected):
-    assert words.period([Timeline.regular(days, 86400, start)]) == expected
+    assert words.dates_covered([Timeline.regular(days, 86400, start)]) == expected

@@ -30,7 +30,15 @@ def first_row(sheet):
 def test_intervals_are_the_csv_with_real_dates_numbers_and_formats(tmp_path):
     book, frame = book_of(result("plan"), tmp_path), result("plan").to_frame()
     sheet = book["Intervals"]
-    assert book.sheetnames == ["Summary", "Intervals", "Service by class", "Assumptions"]
+    assert book.sheetnames == [
+        "Summary",
+        "Intervals",
+        "Service by class",
+        "Agents by day and time",
+        "By day",
+        "Chart data",
+        "Assumptions",
+    ]
     headers, *rows = sheet.values
     pd.testing.assert_frame_equal(pd.DataFrame(rows, columns=headers), frame, check_dtype=False)
     cells = first_row(sheet)
@@ -41,8 +49,33 @@ def test_intervals_are_the_csv_with_real_dates_numbers_and_formats(tmp_path):
     assert cells["servers"].number_format == "#,##0"
     assert cells["met"].value is True
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
-    assert book["Summary"]["A2"].value == result("plan").summary().headline
-    assert ("Shrinkage", "30%") in list(book["Assumptions"].values)
+    assert book["Summary"]["A2"].value == result("plan").document().headline
+    assert ("Shrinkage", "30%", None) in list(book["Assumptions"].values)
+
+
+def test_the_summary_has_numbers_as_numbers_and_a_chart_of_the_servers(tmp_path):
+    book, frame = book_of(result("plan"), tmp_path), result("plan").to_frame()
+    figures = {label: value for label, value, _ in book["Summary"].values}
+    assert figures["Server-hours"] == frame["servers"].sum() / 2
+    assert figures["Cost"] == frame["scheduled"].sum() * 11
+    assert figures["Occupancy"] == pytest.approx(frame["load"].sum() / frame["servers"].sum())
+    (chart,) = book["Summary"]._charts
+    sheet, cells = chart._charts[1].series[0].val.numRef.f.split("!")
+    assert [cell.value for (cell,) in book[sheet.strip("'")][cells.replace("$", "")]] == frame[
+        "servers"
+    ].tolist()
+
+
+def test_the_grid_and_the_daily_totals_are_the_intervals_rearranged(tmp_path):
+    book, frame = book_of(result("plan"), tmp_path), result("plan").to_frame()
+    starts = frame["interval"].dt
+    grid = frame.pivot_table("servers", starts.normalize(), starts.strftime("%H:%M"))
+    headers, *rows = list(book["Agents by day and time"].values)[:8]
+    assert (headers, rows) == (("Day", *grid.columns), list(grid.itertuples(name=None)))
+    days = [row[:3] for row in list(book["By day"].values)[1:8]]
+    assert days == [
+        (day, own["volume"].sum(), own["servers"].sum() / 2) for day, own in frame.groupby(starts.normalize())
+    ]
 
 
 CLOCKS_GO_BACK = [
@@ -174,4 +207,4 @@ def test_a_full_disk_is_an_os_error(failing, tmp_path, monkeypatch):
 
     monkeypatch.setattr(*failing, full)
     with pytest.raises(OSError, match="No space left"):
-        write_workbook(Other(), tmp_path / "draft.tmp")
+        write_workbook(Other().document(), tmp_path / "draft.tmp")
