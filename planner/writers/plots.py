@@ -3,69 +3,56 @@
 import html
 import math
 import textwrap
+import tomllib
 from collections.abc import Iterator, Mapping
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
 
 from planner.core.names import printable
 from planner.document import Axis, Chart, Guide, Series, format_value, json_values
-from planner.writers.palette import GREY, INK, hex_of
+from planner.writers.palette import GREY, hex_of
 
 Spec = dict[str, Any]
+_LOOKS = tomllib.loads(files("planner.writers").joinpath("assets/plots.toml").read_text(encoding="utf-8"))
 _SYMBOLS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "star")
-_BLUES = [[0, "#EEF5FA"], [0.35, "#9CCBE8"], [0.7, "#1F7FBA"], [1, "#08304F"]]
-# On the axis and under the pointer, in d3's notation.
-_FORMATS = {
-    "share": (".1~%", ".1%"),
-    "change": ("+.1~%", "+.1%"),
-    "difference": ("+,~f", "+,.2~f"),
-    "seconds": (",~f", ",.1~f"),
-}
-_AXIS = {"automargin": True, "gridcolor": "#e8ecef", "linecolor": "#9aa5b0", "tickcolor": "#9aa5b0"}
 _KEYS = {"dots": "line", "steps": "line", "area": "fill", "band": "fill", "bars": "fill"}
-_MOST_ROWS_NAMED = 21
+_MOST_TICKS_DOWN = 8
 
 
 def figure_of(chart: Chart) -> Spec:
     """Traces over labels have no `x`: they share the axis's `categoryarray`, which keeps a page small."""
-    marks, plot = {one.mark for one in chart.series}, _Plot(chart)
-    layout: Spec = {
-        "xaxis": plot.x.spec | {"showgrid": False, "showline": True, "ticks": "outside", "tickangle": 0},
-        "yaxis": plot.y.spec,
-        "shapes": [plot.guide(guide) for guide in chart.guides],
-        "hovermode": "x unified",
-        "height": 180 if chart.low else 290 if chart.x.labels is None else 240,
-    }
-    figure: Spec = {"data": [trace for one in chart.series for trace in plot.traces(one)], "layout": layout}
-    if rows := chart.y.labels:
-        layout["yaxis"] |= {"range": plot.y.spec["range"][::-1], "showgrid": False, "ticklabelstandoff": 7}
-        layout |= {"hovermode": "closest", "height": 70 + 26 * len(rows) if chart.y.ticks is None else 320}
-        layout["xaxis"]["showline"] = False
-    if rows and "bars" in marks:
-        # Rows are numbered, as two may have one name.
-        layout["yaxis"] |= {
-            "type": "linear",
-            "ticktext": [_folded(row) for row in rows],
-            "tickfont": {"color": INK},
+    plot, rows = _Plot(chart), chart.y.labels or ()
+    data = [trace for one in chart.series for trace in plot.traces(one)]
+    layout = {"xaxis": plot.x.spec, "yaxis": plot.y.spec, "shapes": list(map(plot.guide, chart.guides))}
+    if not rows:
+        height = 180 if chart.low else 290 if chart.x.labels is None else 240
+        return {"data": data, "layout": _merged(layout, _LOOKS["layout"]["lines"], {"height": height})}
+    down = {"range": plot.y.spec["range"][::-1]}
+    if chart.series[0].mark == "heat":
+        height = 70 + 26 * len(rows)
+        if chart.y.ticks is not None:
+            height, every = 320, math.ceil(len(chart.y.ticks) / _MOST_TICKS_DOWN)
+            down |= {key: plot.y.spec[key][::every] for key in ("tickvals", "ticktext")}
+        return {
+            "data": data,
+            "layout": _merged(layout, _LOOKS["layout"]["heat"], {"height": height, "yaxis": down}),
         }
-        layout["xaxis"] |= {
-            "showgrid": True,
-            "ticks": "",
-            "zeroline": True,
-            "zerolinecolor": GREY,
-            "nticks": 5,
-        }
-        layout |= {"bargap": 0.25, "height": 62 + len(rows) * max(36, 17 * len(chart.series) + 16)}
-        # report.js leaves room beyond the longest bar for its text.
-        ends = [
-            0,
-            *(end for trace in figure["data"] for end in trace["x"]),
-            *(s["x0"] for s in layout["shapes"]),
-        ]
-        letters = max(len(html.unescape(text)) for trace in figure["data"] for text in trace["text"])
-        return figure | {"bars": [min(ends), max(ends), letters]}
-    return figure
+    down["ticktext"] = [_folded(row) for row in rows]
+    own = {"height": 62 + len(rows) * max(36, 17 * len(data) + 16), "yaxis": down}
+    # report.js leaves room beyond the longest bar for its text.
+    ends = [0, *(end for trace in data for end in trace["x"]), *plot.x([guide.at for guide in chart.guides])]
+    room = [min(ends), max(ends), max(len(html.unescape(text)) for trace in data for text in trace["text"])]
+    return {"data": data, "layout": _merged(layout, _LOOKS["layout"]["bars"], own), "bars": room}
+
+
+def _merged(*specs: Spec) -> Spec:
+    """Later values win, at any depth."""
+    merged: Spec = {}
+    for key, value in (pair for spec in specs for pair in spec.items()):
+        merged[key] = _merged(merged.get(key, {}), value) if isinstance(value, dict) else value
+    return merged
 
 
 def legend_of(chart: Chart) -> list[tuple[str, str, str]]:
@@ -116,7 +103,7 @@ class _Scale:
 
     def __init__(self, axis: Axis, drawn: list[Any], padded: bool = False) -> None:
         self._unit = 1
-        self.spec: Spec = _AXIS | {"zeroline": axis.kind in ("change", "difference"), "zerolinecolor": GREY}
+        self.spec: Spec = _LOOKS["axis"] | {"zeroline": False}
         if axis.labels is not None:
             self.spec |= _categories(axis, [_label(text) for text in axis.labels], padded)
             return
@@ -125,7 +112,7 @@ class _Scale:
             longest = every[np.isfinite(every)].max()
             self._unit = 1 if longest <= 400 else 60 if longest <= 4 * 3600 else 3600
             self.spec["ticksuffix"] = {1: " s", 60: " min", 3600: " h"}[self._unit]
-        self.spec["tickformat"], self.spec["hoverformat"] = _FORMATS.get(axis.kind, (",~f", ",.2~f"))
+        self.spec |= _LOOKS["kind"]["number"] | _LOOKS["kind"].get(axis.kind, {})
         self.spec["title"] = {"text": _label(axis.title), "standoff": 8}
         self.spec |= {"rangemode": "tozero"} if axis.span is None else {"range": self(axis.span)}
         if axis.ticks is not None:
@@ -151,120 +138,67 @@ def _categories(axis: Axis, labels: list[str], padded: bool) -> Spec:
 class _Plot:
     def __init__(self, chart: Chart) -> None:
         self._chart, self._padded = chart, chart.x.labels is not None and chart.y.labels is None
-        values = [one.values for one in chart.series]
-        self.x = _Scale(
-            chart.x, [one.values if one.x is None else one.x for one in chart.series], self._padded
-        )
-        self.y = _Scale(chart.y, values)
-        if chart.y.ticks is not None and len(ticks := self.y.spec["tickvals"]) > _MOST_ROWS_NAMED // 2:
-            every = math.ceil(len(ticks) / 8)
-            self.y.spec |= {
-                key: self.y.spec[key][::every] for key in ("tickvals", "ticktext") if key in self.y.spec
-            }
+        across = [one.values if one.x is None else one.x for one in chart.series]
+        self.x = _Scale(chart.x, across, self._padded)
+        self.y = _Scale(chart.y, [one.values for one in chart.series])
 
     def guide(self, guide: Guide) -> Spec:
-        (at,), other = (
-            (self.x if guide.axis == "x" else self.y)([guide.at]),
-            "y" if guide.axis == "x" else "x",
-        )
+        scale, other = (self.x, "y") if guide.axis == "x" else (self.y, "x")
+        (at,) = scale([guide.at])
         ends = {f"{guide.axis}0": at, f"{guide.axis}1": at, f"{other}0": 0, f"{other}1": 1}
-        line = {"color": hex_of(guide.colour)} | (
-            {"width": 8} if guide.wide else {"width": 1.2, "dash": "4px,3px"}
-        )
-        layer = "below" if guide.wide else "above"
-        return {
-            "type": "line",
-            "name": _label(guide.name),
-            f"{other}ref": "paper",
-            "line": line,
-            "layer": layer,
-        } | ends
+        own = {"name": _label(guide.name), f"{other}ref": "paper", "line": {"color": hex_of(guide.colour)}}
+        return _merged(_LOOKS["guide"]["wide" if guide.wide else "dashed"], ends, own)
 
     def traces(self, one: Series) -> Iterator[Spec]:
-        colour, trace = hex_of(one.colour), dict[str, Any](name=_label(one.name))
-        if one.mark in ("bars", "heat"):
-            yield trace | (self._bars(one) if one.mark == "bars" else self._heat(one))
-            return
-        trace |= {"type": "scatter", "mode": "lines", "y": self._heights(one, one.values)}
-        if one.x is not None:
-            trace["x"] = self.x(one.x)
-        if one.mark == "area":
-            yield trace | {
-                "stackgroup": "one",
-                "fillcolor": colour,
-                "line": {"width": 0, "color": colour, "shape": "hvh"},
-            }
-        elif one.mark == "band":
-            trace |= {"line": {"width": 0}, "hoverinfo": "skip", "connectgaps": True}
+        own = {"bars": self._bars, "heat": self._heat}.get(one.mark, self._scatter)(one)
+        trace = _merged({"name": _label(one.name)}, own, _LOOKS["mark"][one.mark])
+        if one.mark == "band":
             yield trace | {"name": "", "y": self._heights(one, one.low)}
-            yield trace | {
-                "fill": "tonexty",
-                "fillcolor": f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},0.25)",
-            }
-        elif one.mark in ("cross", "diamond"):
-            symbol, size, hover = ("x", 7, "all") if one.mark == "cross" else ("diamond", 11, "skip")
-            marker = {
-                "color": colour,
-                "symbol": symbol,
-                "size": size,
-                "line": {"color": "#fff", "width": 0.5},
-            }
-            yield trace | {"mode": "markers", "marker": marker, "cliponaxis": False, "hoverinfo": hover}
-        else:
-            yield trace | self._line(one, trace["y"])
+            red, green, blue = bytes.fromhex(hex_of(one.colour)[1:])
+            trace |= {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.25)"}
+        yield trace
 
     def _heights(self, one: Series, values: Any) -> list[Any]:
         heights = self.y(values)
-        if not self._padded:
-            return heights
-        return (
-            [heights[0], *heights, heights[-1]] if one.mark in ("steps", "area") else [None, *heights, None]
-        )
+        first, last = (heights[0], heights[-1]) if one.mark in ("steps", "area") else (None, None)
+        return [first, *heights, last] if self._padded else heights
 
-    def _line(self, one: Series, heights: list[Any]) -> Spec:
+    def _scatter(self, one: Series) -> Spec:
+        heights, colour = self._heights(one, one.values), hex_of(one.colour)
         # A point with no neighbours would not show as a line.
         known = np.pad([height is not None for height in heights], 1)
         alone = known[1:-1] & ~known[:-2] & ~known[2:]
-        size = 7 if one.mark == "dots" else (alone * 5).tolist() if alone.any() else 0
-        symbol = _SYMBOLS[self._chart.series.index(one) % len(_SYMBOLS) if one.mark == "dots" else 0]
-        shape = "hvh" if one.mark == "steps" else "linear"
+        marker = {"color": colour, "size": (alone * 5).tolist() if alone.any() else 0}
+        if one.mark == "dots":
+            marker["symbol"] = _SYMBOLS[self._chart.series.index(one) % len(_SYMBOLS)]
         ceiling = self.y.spec.get("range", [0, math.inf])[1]
         return {
-            "mode": "lines+markers" if size else "lines",
-            "line": {"color": hex_of(one.colour), "width": 2 if len(heights) < 250 else 1.3, "shape": shape},
-            "marker": {"size": size, "symbol": symbol, "opacity": 1, "line": {"width": 0}},
+            "type": "scatter",
+            "y": heights,
+            **({} if one.x is None else {"x": self.x(one.x)}),
+            "line": {"color": colour, "width": 2 if len(heights) < 250 else 1.3},
+            "marker": marker,
+            "fillcolor": colour,
             "cliponaxis": any(height is not None and height > ceiling for height in heights),
         }
 
     def _bars(self, one: Series) -> Spec:
         texts = one.texts or [format_value(value, self._chart.x.kind) for value in one.values]
-        several = not isinstance(one.colour, str | int)
+        colours = [one.colour] * len(texts) if isinstance(one.colour, str | int) else one.colour
         return {
-            "type": "bar",
-            "orientation": "h",
             "x": self.x(np.nan_to_num(np.asarray(one.values, dtype=float), posinf=0)),
             "y": list(range(len(texts))),
             "text": [_label(text) for text in texts],
-            "textposition": "outside",
-            "textfont": {"color": INK},
-            "constraintext": "none",
-            "cliponaxis": False,
-            "hoverinfo": "skip",
-            "marker": {"color": [hex_of(own) for own in one.colour] if several else hex_of(one.colour)},  # type: ignore[union-attr,arg-type]
+            "marker": {"color": [hex_of(colour) for colour in colours]},
         }
 
     def _heat(self, one: Series) -> Spec:
         gap = 1 if one.values.shape[1] <= 48 else 0
         return {
-            "type": "heatmap",
             "y": self.y.spec["categoryarray"],
             "z": [self.y(row) for row in one.values],
-            "zmin": 0,
             "zmax": max(float(np.nanmax(one.values)), 1),
-            "colorscale": _BLUES,
             "xgap": gap,
             "ygap": gap,
-            "hoverongaps": False,
             "hovertemplate": f"%{{y}} %{{x}}<br>{_label(one.name)}: %{{z:,.2~f}}<extra></extra>",
-            "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0},
         }

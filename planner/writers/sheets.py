@@ -102,17 +102,12 @@ class Book:
         sheet, columns = self.add_sheet(table.title), [own for one in table.columns for own in _typed(one)]
         columns.sort(key=lambda column: column.is_extra)
         for place, column in enumerate(columns):
-            sheet.set_column(
-                place, place, _GRID_WIDTH if table.heat and place >= table.naming else column.width
-            )
+            sheet.set_column(place, place, _GRID_WIDTH if table.heat and column.is_numeric else column.width)
             header = "grid header" if table.heat else "figure header"
             self.write(sheet, 0, place, column.label, header if column.is_numeric else "header")
         for first in range(0, len(table), _ROWS_AT_ONCE):
-            rows = zip(
-                *(column.cells.iloc[first : first + _ROWS_AT_ONCE].tolist() for column in columns),
-                strict=True,
-            )
-            for row, values in enumerate(rows, first):
+            part = [column.cells.iloc[first : first + _ROWS_AT_ONCE].tolist() for column in columns]
+            for row, values in enumerate(zip(*part, strict=True), first):
                 for place, value in enumerate(values):
                     self.write(sheet, row + 1, place, value, columns[place].styles[row])
         if table.caption:
@@ -196,7 +191,8 @@ def _typed(column: Column) -> list[_SheetColumn]:
     distinct = [str(label) for label in cells.dropna().unique()]
     for pattern, style, parse in _TIME_FORMS:
         if all(re.fullmatch(pattern, label) for label in distinct):
-            return [_SheetColumn(column.label, cells.map(lambda cell: parse(str(cell)), "ignore"), style)]  # noqa: B023
+            times = cells.map({label: parse(str(label)) for label in cells.dropna().unique()})
+            return [_SheetColumn(column.label, times, style)]
     typed = [_SheetColumn(column.label, cells, "text")]
     if all(re.fullmatch(rf"{_DAY}T{_CLOCK}[-+]\d\d:\d\d", label) for label in distinct):
         # Excel's dates have no offset, and without it the hour that clocks repeat could not be read back.
