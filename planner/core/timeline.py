@@ -12,6 +12,9 @@ UNDATED_MONDAY = np.datetime64("1970-01-05", "s")
 
 Period = Literal["day", "week", "month", "all"]
 PERIODS: tuple[Period, ...] = ("day", "week", "month", "all")
+# In English, whatever the locale.
+_DAYS = tuple(pd.date_range(UNDATED_MONDAY, periods=7).day_name().str[:3])
+_MONTHS = tuple(pd.date_range("2001", periods=12, freq="MS").month_name())
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,15 +83,15 @@ class Timeline:
         if period == "week":
             starts = starts - (starts - UNDATED_MONDAY.astype("M8[D]")) % np.timedelta64(7, "D")
         distinct, index = np.unique(starts, return_inverse=True)
-        labels, days = np.datetime_as_string(distinct).tolist(), pd.DatetimeIndex(distinct.astype("M8[s]"))
+        labels, days = np.datetime_as_string(distinct).tolist(), distinct.tolist()
         if self.kind == "weekday":
-            labels = names = [day[:3] for day in days.day_name()]
+            labels = names = [_DAYS[day.weekday()] for day in days]
         elif period == "month":
-            names = [f"{day.month_name()} {day.year}" for day in days]
+            names = [f"{_MONTHS[day.month - 1]} {day.year}" for day in days]
         elif period == "week":
             names = [f"the week of {label}" for label in labels]
         else:
-            names = [f"{day[:3]} {label}" for day, label in zip(days.day_name(), labels, strict=True)]
+            names = [f"{_DAYS[day.weekday()]} {day}" for day in days]
         return Periods(period, index, tuple(labels), tuple(names))
 
     def labels(self) -> list[str]:

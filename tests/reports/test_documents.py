@@ -64,7 +64,7 @@ def test_the_terminal_builds_no_chart_and_no_sheet(monkeypatch):
     [
         {},
         {"discipline": "fcfs", "max_occupancy": 0.8},
-        {"discipline": "relative", "weights": "premium=40,standard=8,callback=1"},
+        {"discipline": "relative", "weights": "premium=100,standard=15,callback=1"},
     ],
 )
 def test_every_class_that_one_server_fewer_would_fail_sets_the_headcount(options):
