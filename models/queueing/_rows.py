@@ -18,19 +18,21 @@ class Rows:
     """Independent queues, one a row, each with one tagged class whose wait is wanted.
 
     `loads` holds ρ_j = λ_j/(cμ) and `weights` each class's weight, a column a class. `impatience` is the
-    rate θ at which a waiting customer gives up.
+    rate θ at which a waiting customer gives up, and `own_impatience` the tagged one's, if that differs.
     """
 
     loads: Floats
     weights: Floats
     tagged: Ints
     impatience: Floats
+    own_impatience: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.tagged)
 
     def take(self, rows: Ints | Bools | slice) -> "Rows":
-        return Rows(self.loads[rows], self.weights[rows], self.tagged[rows], self.impatience[rows])
+        own = None if self.own_impatience is None else self.own_impatience[rows]
+        return Rows(self.loads[rows], self.weights[rows], self.tagged[rows], self.impatience[rows], own)
 
     def own(self, by_class: Floats) -> Floats:
         """The tagged class's entry in each row."""

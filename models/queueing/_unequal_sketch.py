@@ -32,6 +32,9 @@ class Sketch(NamedTuple):
     # Each class's share of the customers served, and of those waiting.
     mix: Floats
     queue_mix: Floats
+    # Each class's handle time, and the queue's rate of giving up, in mean handle times of those served.
+    lengths: Floats
+    impatience: Floats
     # The tagged class's mean wait, and the relative change in that for a relative change in all loads.
     wait: Floats
     sensitivity: Floats
@@ -48,24 +51,28 @@ def dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("nk,nk->n", first, second)
 
 
-def sketch(system: System, tagged: Ints, loads: Floats) -> Sketch:
-    """`loads` is the work that each class offers, as a share of the servers."""
+def sketch(system: System, tagged: Ints, loads: Floats, patience: Floats) -> Sketch:
+    """`loads` is each class's work, as a share of the servers; `patience` holds for all."""
     rule, rows = system.discipline, np.arange(len(system))
     unit = system.mean_handle_time / system.servers
     weights = system.weights / unit[:, None] if rule.weighting == "seconds" else system.weights
     load = loads.sum(axis=1)
-    busy, shedding = _busy(load, unit / (system.patience or np.inf))
+    busy, shedding = _busy(load, unit / patience)
     served, short = loads.copy(), np.flatnonzero(busy < load)
     if len(short):
         served[short] = _served(rule, weights[short], loads[short], busy[short])
     solved = served * np.minimum(1, (1 - LEAST_SPARE_SOLVED) / busy)[:, None]
     passing, inverse, waits = _mean_waits(rule, weights, solved)
     wait, overtaken, rates = waits[rows, tagged], passing[rows, :, tagged], served / system.handle_times
+    mix = rates / rates.sum(axis=1, keepdims=True)
+    mean = dot(mix, system.handle_times)
     return Sketch(
         busy=busy,
         served=served,
-        mix=rates / rates.sum(axis=1, keepdims=True),
+        mix=mix,
         queue_mix=rates * waits / dot(rates, waits)[:, None],
+        lengths=system.handle_times / mean[:, None],
+        impatience=mean / patience,
         wait=wait,
         sensitivity=dot(inverse[rows, tagged], waits) / wait,
         found=(1 - overtaken) * waits / wait[:, None] * (solved.sum(axis=1) / busy)[:, None],

@@ -1,8 +1,8 @@
 """A multi-class M/M/c queue in steady state, for one interval or many at once.
 
 Arrivals are Poisson, handle times exponential, and service is never interrupted. Where the classes share
-a handle time every figure is exact: shares are computed to about 1e-8, or 1e-6 under `relative` and
-`random`. Otherwise an approximation is used, and `exact` says so.
+a handle time and a patience every figure is exact: shares are computed to about 1e-8, or 1e-6 under
+`relative` and `random`. Otherwise an approximation is used, and `exact` says so.
 """
 
 from functools import cached_property
@@ -25,8 +25,8 @@ class Queue:
     `servers` (c) is one number, or one an interval. Any unit of time will do if all arguments share it.
 
     A larger weight is served sooner. `patience` is the mean of an exponential time after which a waiting
-    customer gives up. `arrival_cv` makes the times between arrivals gamma (G/M/c). Waits that grow without
-    limit are infinite.
+    customer gives up: one number, or one a class. `arrival_cv` makes the times between arrivals gamma
+    (G/M/c). Waits that grow without limit are infinite.
     """
 
     def __init__(
@@ -37,7 +37,7 @@ class Queue:
         discipline: str = "fcfs",
         weights: ArrayLike | None = None,
         *,
-        patience: float | None = None,
+        patience: ArrayLike | None = None,
         arrival_cv: float = 1.0,
     ) -> None:
         rule = _checked_discipline(discipline, patience, arrival_cv)
@@ -52,7 +52,9 @@ class Queue:
         require(rates.ndim <= 2 and rates.size > 0, "arrival_rates must be a list of classes, or a table")
         self._shape = rates.shape
         rates, times, ranks, counts = (np.atleast_2d(a) for a in (rates, times, ranks, counts))
-        self._system = System(rates, times, counts[:, 0], ranks, rule, patience, arrival_cv)
+        self._system = System(
+            rates, times, counts[:, 0], ranks, rule, _checked_patience(patience, rates.shape[1]), arrival_cv
+        )
 
     @property
     def exact(self) -> Bools:
@@ -114,17 +116,24 @@ class Queue:
         return values.reshape(self._shape)
 
 
-def _checked_discipline(name: str, patience: float | None, arrival_cv: float) -> Discipline:
+def _checked_discipline(name: str, patience: ArrayLike | None, arrival_cv: float) -> Discipline:
     require(name in REGISTRY, f"discipline {name!r} is not one of {', '.join(REGISTRY)}")
     rule = REGISTRY[name]
     if patience is not None:
-        positive("patience", patience)
         takers = ", ".join(other.name for other in REGISTRY.values() if other.impatient)
         require(rule.impatient is not None, f"{name} does not take patience; these do: {takers}")
     if non_negative("arrival_cv", arrival_cv) != 1:
         takers = ", ".join(other.name for other in REGISTRY.values() if other.takes_arrival_cv)
         require(rule.takes_arrival_cv and patience is None, f"arrival_cv needs {takers} and no patience")
     return rule
+
+
+def _checked_patience(patience: ArrayLike | None, classes: int) -> float | Floats | None:
+    if patience is None:
+        return None
+    means = positive("patience", patience)
+    require(means.shape in ((), (1,), (classes,)), "patience must be one number, or one for each class")
+    return means if np.ptp(means) else float(means.max())
 
 
 def _checked_weights(rule: Discipline, weights: ArrayLike | None) -> Floats:

@@ -12,7 +12,7 @@ from queueing.arrays import Floats, Ints
 from queueing.disciplines.base import Law
 from queueing.erlang import erlang_a, erlang_c_from
 from queueing.percentile import time_to_fall
-from queueing.system import System
+from queueing.system import OnePatience, System
 from queueing.unequal import StandIn
 
 # Who has missed a threshold: those still waiting at it; those not answered by it; or those not answered
@@ -27,16 +27,23 @@ class Waits:
         rule = system.discipline
         law = rule if system.patience is None or rule.impatient is None else rule.impatient
         self._law = law.guide() if rough else law
-        self._patience = np.inf if system.patience is None else system.patience
+        self._impatient, self._patience = system.patience is not None, system.class_patience[tagged]
+        others = system.one_patience(tagged)
         self.wait_probability, loads, self._unit, self._bend, self._bend_time = _equal_rate_form(
-            system, tagged
+            system, tagged, others
         )
         weights = system.weights
         if rule.weighting == "seconds":
             weights = (
                 unequal.bent_head_starts(weights, tagged, self._bend, self._bend_time) / self._unit[:, None]
             )
-        self._rows = Rows(loads, weights, tagged, self._unit / self._patience)
+        self._rows = Rows(
+            loads,
+            weights,
+            tagged,
+            self._unit / others.ahead,
+            self._unit / self._patience,
+        )
         self._stranded = np.where(system.servers == 0, 1.0, self._law.stranded(self._rows))
 
     def density(self, time: Floats) -> Floats:
@@ -51,7 +58,7 @@ class Waits:
     def never(self, miss: Miss) -> Floats:
         """The share that misses every threshold."""
         stranded = self.wait_probability * self._stranded
-        if np.isinf(self._patience) or miss == "unanswered-of-staying":
+        if not self._impatient or miss == "unanswered-of-staying":
             return stranded
         return self.abandonment if miss == "unanswered" else np.zeros_like(stranded)
 
@@ -80,7 +87,7 @@ class Waits:
 
     @property
     def abandonment(self) -> Floats:
-        return np.minimum(self.mean / self._patience, 1) if np.isfinite(self._patience) else 0 * self._unit
+        return np.minimum(self.mean / self._patience, 1) if self._impatient else 0 * self._unit
 
     def _solve(
         self, law: Law, rows: Ints, goal: Floats, guess: Floats, miss: Miss, tolerance: float
@@ -101,7 +108,7 @@ class Waits:
         served = (self._stranded[rows] < 1) & (delay > 0)
         if served.all():
             return self._given_a_wait(law, rows, time) * delay
-        staying = np.exp(-time / self._patience)
+        staying = np.exp(-time / self._patience[rows])
         curve = np.array([staying, np.zeros_like(time), 1 - staying])
         curve[:, served] = self._given_a_wait(law, rows[served], time[served])
         return curve * delay
@@ -127,7 +134,7 @@ class Waits:
         waiting, density, gone = self._curve(law, rows, time)
         if miss == "unanswered":
             return np.minimum(waiting + gone, 1), density
-        leaving = waiting / self._patience
+        leaving = waiting / self._patience[rows]
         if miss == "waiting":
             return waiting, density + leaving
         # Where nearly everyone has given up, rounding must not pass for service.
@@ -136,12 +143,12 @@ class Waits:
         return share, (density + leaving * (1 - share)) / np.maximum(1 - gone, 1e-9)
 
 
-def _equal_rate_form(system: System, tagged: Ints) -> StandIn:
+def _equal_rate_form(system: System, tagged: Ints, patience: OnePatience) -> StandIn:
     """The chance of a wait, and the one fast server that the pool is while all its servers are busy."""
     servers, load = np.maximum(system.servers, 1), system.load
     busy = load / servers
     if system.patience is not None:
-        delay = erlang_a(system.servers, load, system.patience / system.mean_handle_time)
+        delay = erlang_a(system.servers, load, patience.overall / system.mean_handle_time)
     elif system.arrival_cv == 1:
         delay = erlang_c_from(system.servers, load, system.blocking_at_load)
     else:
@@ -150,11 +157,13 @@ def _equal_rate_form(system: System, tagged: Ints) -> StandIn:
         delay, stable = np.ones_like(load), load < system.servers
         delay[stable], busy[stable] = gamma_arrivals(servers[stable], load[stable], system.arrival_cv)
     unit = system.mean_handle_time / servers
-    form = StandIn(delay * (load > 0), system.shares * busy[:, None], unit, np.zeros_like(unit), unit.copy())
-    approximate = np.flatnonzero(~system.exact & (system.servers > 0))
+    loads = system.shares * busy[:, None] * patience.load_factors
+    form = StandIn(delay * (load > 0), loads, unit, np.zeros_like(unit), unit.copy())
+    approximate = np.flatnonzero(~system.shares_handle_time & (system.servers > 0))
     if len(approximate):
         averaged = StandIn(*(part[approximate] for part in form))
-        corrected = unequal.stand_in(system.take(approximate), tagged[approximate], averaged)
+        patience = OnePatience(*(part[approximate] for part in patience))
+        corrected = unequal.stand_in(system.take(approximate), tagged[approximate], averaged, patience)
         for whole, part in zip(form, corrected, strict=True):
             whole[approximate] = part
     # Rounding in the classes' shares must not make a full load look stable.

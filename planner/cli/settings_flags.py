@@ -65,7 +65,7 @@ class SettingsFlags:
         str | None, _targets("How far below a period's target one interval may fall (15%).", "SHARE")
     ] = None
     patience: Annotated[
-        str | None, _callers("The mean time until a caller gives up, such as 3m.", "TIME")
+        str | None, _callers("The mean time until a caller gives up: 3m, or premium=10m,standard=4m.", "TIME")
     ] = None
     exclude_short_abandons: Annotated[
         bool,

@@ -70,7 +70,7 @@ class Problem:
             np.zeros(len(demand)),
             np.ones_like(demand.volume),
             self.rule,
-            settings.patience,
+            settings.patience_of(demand.classes),
             settings.arrival_cv,
         )
 
@@ -133,6 +133,7 @@ def check_pool(pool: PoolDemand, settings: Settings, needs_targets: bool = True)
             f"There are {len(pool.classes):,} classes{place}, and {MOST_CLASSES} is the most.",
             f"If they have servers of their own they are pools: say so with {option('column', 'pool=NAME')}.",
         )
+    settings.patience_of(pool.classes)  # refuses a class that has none
     if settings.weights is not None:
         given = set(map(name_key, settings.weights))
         if missing := [name for name in pool.classes if name_key(name) not in given]:

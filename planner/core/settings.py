@@ -1,14 +1,17 @@
 """Everything that shapes a plan besides the demand. Commands and job files build the same object."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from planner.core.errors import InputError
 from planner.core.messages import command, option
-from planner.core.names import match_name, name_key, parse_pairs
+from planner.core.names import list_names, match_name, name_key, parse_pairs
 from planner.core.targets import Target, parse_targets
 from planner.core.units import format_share, parse_count, parse_duration, parse_number, parse_share
+from queueing.arrays import Floats
 from queueing.disciplines import REGISTRY
 from queueing.disciplines.base import Discipline
 
@@ -40,7 +43,8 @@ class Settings:
         min_servers: The least servers in any interval.
         max_servers: The most servers in any interval.
         fractional: Interpolate between whole servers.
-        patience: The mean time until a waiting caller gives up. Nobody does, if left out.
+        patience: The mean time until a waiting caller gives up: one for all, or every class's, as a
+            dictionary or `"premium=10m,standard=4m"`. Nobody does, if left out.
         exclude_short_abandons: Leave those who give up within the threshold out of the service level.
         arrival_cv: The burstiness of arrivals; 1 is Poisson.
         volume_cv: The forecast's relative error.
@@ -62,7 +66,7 @@ class Settings:
     min_servers: int
     max_servers: int | None
     fractional: bool
-    patience: float | None
+    patience: float | Mapping[str, float] | None
     exclude_short_abandons: bool
     arrival_cv: float
     volume_cv: float | None
@@ -86,7 +90,7 @@ class Settings:
         min_servers: int = 0,
         max_servers: int | None = None,
         fractional: bool = False,
-        patience: float | str | None = None,
+        patience: float | str | Mapping[str, float | str] | None = None,
         exclude_short_abandons: bool = False,
         arrival_cv: float = 1.0,
         volume_cv: float | str | None = None,
@@ -111,7 +115,7 @@ class Settings:
             "min_servers": parse_count(min_servers, option("min_servers")),
             "max_servers": _given(parse_count, max_servers, option("max_servers")),
             "fractional": bool(fractional),
-            "patience": _given(parse_duration, patience, option("patience")),
+            "patience": _given(_parse_patience, patience, option("patience")),
             "exclude_short_abandons": bool(exclude_short_abandons),
             "arrival_cv": parse_number(arrival_cv, option("arrival_cv"), 0, 10),
             "volume_cv": _given(parse_share, volume_cv, option("volume_cv")),
@@ -130,6 +134,19 @@ class Settings:
     def dip(self) -> float:
         """The `max_dip` in force."""
         return DEFAULT_MAX_DIP if self.max_dip is None else self.max_dip
+
+    def patience_of(self, classes: Sequence[str]) -> float | Floats | None:
+        """The patience of these classes as `queueing` takes it: one number, unless they differ."""
+        if not isinstance(self.patience, Mapping):
+            return self.patience
+        given = {name_key(name): mean for name, mean in self.patience.items()}
+        if missing := [name for name in classes if name_key(name) not in given]:
+            raise InputError(
+                f"{option('patience')} gives none for {list_names(missing)}.",
+                f"Give every class one, such as {missing[0]}=3m, or one time for all.",
+            )
+        means = np.array([given[name_key(name)] for name in classes])
+        return means if np.ptp(means) else float(means[0])
 
     def for_pool(self, name: str | None) -> "Settings":
         """The settings that hold in one pool."""
@@ -190,6 +207,16 @@ def parse_sla(given: Targets) -> tuple[Target, ...]:
         for text in texts
         for target in ([text] if isinstance(text, Target) else parse_targets(str(text)))
     )
+
+
+def _parse_patience(given: float | str | Mapping[str, float | str], where: str) -> float | dict[str, float]:
+    if not isinstance(given, Mapping) and "=" not in str(given):
+        return parse_duration(given, where)
+    pairs = parse_pairs(given if isinstance(given, Mapping) else str(given), where, "premium=10m,standard=4m")
+    means = {name: parse_duration(text, option("patience", f"{name}={text}")) for name, text in pairs.items()}
+    if zero := [name for name, mean in means.items() if mean == 0]:
+        raise InputError(f"{where}: 0 cannot be used for {zero[0]}.", f"Give more, such as {zero[0]}=3m.")
+    return means
 
 
 def _parse_weights(given: str | Mapping[str, float | str], rule: Discipline) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """What a result rests on: its demand, settings and routing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from planner.core.service import Service
 from planner.core.settings import Settings
@@ -41,8 +41,9 @@ def _settings(settings: Settings) -> Iterator[Figure]:
     yield Figure("discipline", "Routing", rule.description)
     arrivals = "random (Poisson)" if settings.arrival_cv == 1 else f"gamma, cv {settings.arrival_cv:g}"
     yield Figure("arrival_cv", "Arrivals", arrivals)
-    waits = f"{format_duration(patience)} on average, exponential" if patience else "nobody gives up"
-    yield Figure("patience", "Patience", waits)
+    means = patience.items() if isinstance(patience, Mapping) else [("", patience)] if patience else []
+    waits = ", ".join(f"{name} {format_duration(mean)}".strip() for name, mean in means)
+    yield Figure("patience", "Patience", f"{waits} on average, exponential" if waits else "nobody gives up")
     less = ", less those who give up within the threshold" if settings.exclude_short_abandons else ""
     yield Figure("service_level", "Service level", f"answered in time, as a share of offered{less}")
     shares = {

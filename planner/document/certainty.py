@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from planner.core.messages import Message, command
 from planner.core.service import Service
 from planner.core.units import count_of
+from queueing.accuracy import usual_error
 
 _CHECK = f"Check the plan with {command('simulate')}."
 
@@ -20,8 +21,8 @@ def untested_warnings(pools: Sequence[Service]) -> tuple[Message, ...]:
         return ()
     intervals = count_of(sum(int(pool.untested.sum()) for pool in pools), "interval")
     fact = (
-        f"In {intervals} the approximation for unequal handle times is used outside the range where its "
-        "error was measured. Service there may be far worse than shown."
+        f"In {intervals} the approximation for unequal {_unequal(pools)} is used outside the range "
+        "where its error was measured. Service there may be far worse than shown."
     )
     return (Message(fact, _CHECK),)
 
@@ -32,9 +33,10 @@ def how_sure(pools: Sequence[Service], confirmed: bool = False) -> list[Message]
         return []
     messages = list(untested_warnings(pools))
     if not messages and (unequal := sum(int((~pool.problem.traffic.exact).sum()) for pool in pools)):
+        points = round(100 * max(usual_error(pool.problem.traffic).max(initial=0) for pool in pools))
         fact = (
-            f"Approximate in {count_of(unequal, 'interval')}, where handle times differ by class: service "
-            "levels are usually within 1 point."
+            f"Approximate in {count_of(unequal, 'interval')}, where classes differ in {_unequal(pools)}: "
+            f"service levels are usually within {count_of(points, 'point')}."
         )
         messages.append(Message(fact, _CHECK))
     if any((pool.servers % 1).any() for pool in pools):
@@ -53,3 +55,12 @@ def how_sure_of_cases(cases: Mapping[str, Sequence[Service]]) -> list[Message]:
     first, name = next(iter(cases.values())), max(cases, key=lambda name: doubt(cases[name]))
     usual = how_sure(first)
     return [own if own in usual else own.after(f"Under {name}: ") for own in how_sure(cases[name])]
+
+
+def _unequal(pools: Sequence[Service]) -> str:
+    systems = [pool.problem.traffic for pool in pools]
+    shared = {
+        "handle times": all(system.shares_handle_time.all() for system in systems),
+        "patience": all(system.shares_patience.all() for system in systems),
+    }
+    return " and ".join(name for name, equal in shared.items() if not equal)

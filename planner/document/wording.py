@@ -61,7 +61,11 @@ def describe_settings(settings: Settings) -> list[tuple[str, str]]:
         ("Arrivals", arrivals),
         (
             "Patience",
-            f"{format_duration(patience)} on average, exponential" if patience else "nobody gives up",
+            f"{format_duration(patience)} on average, exponential"
+            if isinstance(patience, float)
+            else "by class"
+            if patience
+            else "nobody gives up",
         ),
         ("Service level", f"answered in time, as a share of {base}"),
     ]

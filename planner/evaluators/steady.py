@@ -11,7 +11,7 @@ from planner.core.service import ROUNDING, Service
 from planner.core.timeline import Period
 from planner.evaluators.evaluator import Evaluator
 from planner.evaluators.forecast_error import at_planning_volume, breaking_factor, chance_of_holding
-from queueing import unequal
+from queueing import accuracy
 from queueing.arrays import Bools, Floats, Ints
 from queueing.between import WaitsBetween
 from queueing.waits import Miss, Waits
@@ -252,6 +252,6 @@ class _Measures:
 def _untested(service: Service) -> Bools:
     problem = service.problem
     levels = service.achieved[:, [target.percentile is not None for _, target in problem.targets]]
-    low = (levels < unequal.LOWEST_TESTED_LEVEL).any(axis=1) & (service.servers > 0)
+    low = (levels < accuracy.LOWEST_TESTED_LEVEL).any(axis=1) & (service.servers > 0)
     system = problem.system(np.arange(len(problem)), service.servers, service.weights)
-    return ~problem.traffic.exact & (low | unequal.outside_tested_range(system))
+    return ~problem.traffic.exact & (low | accuracy.outside_tested_range(system))

@@ -2,7 +2,7 @@
 
 A class's wait depends only on which classes are above it and which share its line, and moving a class
 from its line to above it never helps it. So ranks can be built from the bottom line up. (With
-unequal handle times that is only nearly so, and the result is not called proven.)
+unequal handle times or patience that is only nearly so, and the result is not called proven.)
 
 Where only the worst cost counts, Audsley's greedy rule is optimal and needs about K³/3 evaluations. Where
 intervals add up it is not, but it bounds each interval from below, and branch and bound does the rest.
@@ -21,12 +21,12 @@ Classes = frozenset[int]
 # Evaluations of one target in one interval that branch and bound may spend, and its least charge for a call.
 _BUDGET = 6_000_000
 _CALL_CHARGE = 400
+_SHIFTS = (0.5, -0.5, 1.0, -1.0, 1.5, -1.5)
 
 
 def urgency_ranks(problem: Problem) -> Floats:
     """Ranks by the mean wait that each class's tightest promise allows."""
-    patience = problem.settings.patience or 0.0
-    allowed = [target.allowed_wait(patience) for _, target in problem.targets]
+    allowed = [target.allowed_wait(problem.traffic.class_patience[k]) for k, target in problem.targets]
     by_class = np.full(len(problem.demand.classes), np.inf)
     np.minimum.at(by_class, problem.owner, allowed)
     return len(by_class) - np.argsort(np.argsort(by_class, kind="stable")).astype(float)
@@ -40,6 +40,26 @@ def ranks_by_interval(goal: Goal) -> tuple[Floats, Floats]:
 
 def best_ranks(goal: Goal) -> tuple[Floats, bool]:
     """One set of ranks for all intervals, and whether every other was ruled out."""
+    ranks, proven = _built_from_the_bottom(goal)
+    if goal.problem.traffic.shares_patience.all():
+        return ranks, proven
+    # Who goes last decides how soon the queue thins, for everyone. So whole rankings are tried as well.
+    score, tried = goal.score(ranks), {tuple(ranks)}
+    while True:
+        nearby = {tuple(_moved(ranks, k, shift)) for k in range(len(ranks)) for shift in _SHIFTS} - tried
+        tried |= nearby
+        best, choice = min(((goal.score(np.array(each)), each) for each in nearby), default=(score, ()))
+        if best >= score:
+            return ranks, False
+        score, ranks = best, np.array(choice)
+
+
+def _moved(ranks: Floats, index: int, shift: float) -> Floats:
+    """Ranks from 1 up, after one class has moved into or past another line."""
+    return np.unique(ranks + shift * (np.arange(len(ranks)) == index), return_inverse=True)[1] + 1.0
+
+
+def _built_from_the_bottom(goal: Goal) -> tuple[Floats, bool]:
     count, classes = goal.problem.demand.volume.shape
     if goal.adds_up:
         return _BranchAndBound(goal).solve()
@@ -182,7 +202,7 @@ class _BranchAndBound:
         while improved:
             improved = False
             for moved in range(self._classes):
-                for shift in (0.5, -0.5, 1.0, -1.0, 1.5, -1.5):
+                for shift in _SHIFTS:
                     if self._spent >= 1.5 * _BUDGET:
                         return
-                    improved |= self._offer(self._best + shift * (np.arange(self._classes) == moved))
+                    improved |= self._offer(_moved(self._best, moved, shift))

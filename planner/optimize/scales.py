@@ -101,7 +101,7 @@ class _Seconds(Scale):
     """A coordinate is a head start, in units of a typical promised wait."""
 
     def __init__(self, problem: Problem) -> None:
-        waits = np.array([t.typical_wait(problem.settings.patience or 0) for _, t in problem.targets])
+        waits = np.array([t.typical_wait(problem.traffic.class_patience[k]) for k, t in problem.targets])
         self._unit = max(float(np.median(waits)), 5.0)
         self._allowed = np.full(len(problem.demand.classes), 4 * waits.max())
         np.minimum.at(self._allowed, problem.owner, waits)

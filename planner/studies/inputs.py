@@ -48,6 +48,8 @@ def check_names(demand: Demand, settings: Settings) -> None:
 
 def _check_classes(demand: Demand, settings: Settings) -> None:
     named = [(option("sla", target), target.name) for target in settings.sla if target.name is not None]
+    if isinstance(settings.patience, dict):
+        named += [(option("patience"), name) for name in settings.patience]
     for where, name in named + [(option("weights"), name) for name in settings.weights or {}]:
         match_name(name, (*demand.classes, *demand.rejected_classes), where, "class")
 

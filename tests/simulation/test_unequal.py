@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from queueing import Queue
+from queueing.accuracy import outside_tested_range
 from queueing.disciplines import REGISTRY
 from queueing.simulation import System, steady
 from queueing.system import System as Rows
-from queueing.unequal import clock, outside_tested_range
+from queueing.unequal import clock
 from simulation.estimates import BATCHES, interval
 
 WEIGHTS = {"strict": [3, 2, 1], "relative": [30, 4, 1], "accumulating": [30, 4, 1], "head-start": [90, 30, 0]}
@@ -139,7 +140,7 @@ def test_the_clock_never_runs_backwards(bend):
     [
         (3, 300, False),
         (200, 300, False),
-        (2, 300, True),
+        (1, 300, False),
         (201, 300, True),
         (50, 301, True),
         (500, 100, False),
@@ -156,7 +157,9 @@ def test_the_tested_range(servers, longest, outside):
     [
         ("strict", None, 10.1, 150, True),
         ("strict", 200.0, 8.9, 300, False),
-        ("strict", 200.0, 9.1, 300, True),
+        ("strict", None, 9.9, 150, True),
+        ("strict", 9000.0, 9.9, 150, True),
+        ("strict", 10.0, 9, 150, True),
         ("strict", 200.0, 12, 150, False),
         ("fcfs", 200.0, 12, 300, False),
         ("fcfs", 200.0, 14, 300, True),

@@ -2,8 +2,8 @@
 
 A discipline says which load can go ahead of it and until when, measured from its arrival. The chain
 starts in that load's stationary law at the earliest such time. It loses a customer at rate 1 + nθ; from
-time 0 a completion with nobody ahead serves the tagged customer, who also gives up at rate θ. A wait is
-time in the queue, whichever way it ends. Accurate to about 1e-10.
+time 0 a completion with nobody ahead serves the tagged customer, who gives up at a rate of its own. A wait
+is time in the queue, whichever way it ends. Accurate to about 1e-10.
 """
 
 from collections.abc import Callable
@@ -27,18 +27,20 @@ class Chain(Law):
         return Curve(waiting, density, np.maximum(1 - waiting - answered, 0) * (rows.impatience > 0))
 
     def mean(self, rows: Rows) -> Floats:
-        return self._follow(rows, np.full(len(rows), np.inf))[3]
+        return self.moments(rows)[0]
 
     def second_moment(self, rows: Rows) -> Floats:
-        return self._follow(rows, np.full(len(rows), np.inf))[4]
+        return self.moments(rows)[1]
+
+    def moments(self, rows: Rows) -> Floats:
+        return self._follow(rows, np.full(len(rows), np.inf))[3:]
 
     def _follow(self, rows: Rows, time: Floats) -> Floats:
         from queueing.kernels.birth_death import follow_rows
 
         loads, until = self._overtaking(rows)
-        figures = follow_rows(
-            *(np.array(a, order="C") for a in (loads, until, rows.impatience, rows.impatience, time))
-        )
+        own = rows.impatience if rows.own_impatience is None else rows.own_impatience
+        figures = follow_rows(*(np.array(a, order="C") for a in (loads, until, rows.impatience, own, time)))
         if np.isnan(figures).any():
             raise AccuracyError(
                 "the queue is too long to follow exactly: the patience or the head starts are extremely "

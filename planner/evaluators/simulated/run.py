@@ -72,7 +72,7 @@ class Run:
             self.problem.capacity(self.servers),
             settings.discipline,
             self.weights,
-            patience=settings.patience,
+            patience=settings.patience_of(demand.classes),
             distribution=self.options.distribution,
             handle_cv=handle_cvs(self.options, demand.classes),
             arrival_cv=settings.arrival_cv,

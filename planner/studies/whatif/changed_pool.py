@@ -1,7 +1,7 @@
 """One pool of the baseline, with a scenario's changes made to it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,7 +41,10 @@ def change_pool(pool: Service, changes: Sequence[Change]) -> ChangedPool:
     own = changes_in(pool.demand, changes)
     routing = _routing(pool, own)
     demand = _demand(pool.demand, own)
-    settings = replace(pool.settings, **routing, **_figures(pool.settings, own), sla=_targets(pool, own))
+    shrinkage, patience = _shrinkage(pool.settings.shrinkage, own), _patience(pool, own)
+    settings = replace(
+        pool.settings, **routing, shrinkage=shrinkage, patience=patience, sla=_targets(pool, own)
+    )
     check_pool(demand, settings)
     return ChangedPool(demand, settings, *_headcount(pool, settings, own), bool(routing), _growth(own))
 
@@ -85,23 +88,31 @@ def _demand(demand: PoolDemand, changes: Sequence[Change]) -> PoolDemand:
     return replace(demand, volume=volume, aht=np.where(aht > 0, aht, demand.aht))
 
 
-def _figures(settings: Settings, changes: Sequence[Change]) -> dict[str, Any]:
-    values = {"shrinkage": settings.shrinkage, "patience": settings.patience}
-    for change, amount in _amounts(changes, *values):
-        old = values[change.field]
-        if old is None and amount.times:
+def _shrinkage(shrinkage: float, changes: Sequence[Change]) -> float:
+    for change, amount in _amounts(changes, "shrinkage"):
+        old, shrinkage = shrinkage, round(shrinkage * amount.times + amount.plus, 12)
+        if not 0 <= shrinkage < 1:
+            raise InputError(
+                f"{change.text} takes shrinkage from {format_share(old)} to {format_share(shrinkage)}.",
+                f"Keep it from 0% to below 100%, and give the baseline's with {option('shrinkage')}.",
+            )
+    return shrinkage
+
+
+def _patience(pool: Service, changes: Sequence[Change]) -> float | Mapping[str, float] | None:
+    if not (amounts := _amounts(changes, "patience")):
+        return pool.settings.patience
+    classes, means = pool.demand.classes, pool.problem.traffic.class_patience.copy()
+    for change, amount in amounts:
+        if np.isinf(means).any() and (amount.times or change.owner is not None):
             raise InputError(
                 f"{change.text}: the baseline has no {option('patience')}.", "Set one, such as patience=3m."
             )
-        new = values[change.field] = round((old or 0) * amount.times + amount.plus, 12)
-        if change.field == "shrinkage" and not 0 <= new < 1:
-            raise InputError(
-                f"{change.text} takes shrinkage from {format_share(old or 0)} to {format_share(new)}.",
-                f"Keep it from 0% to below 100%, and give the baseline's with {option('shrinkage')}.",
-            )
-        if change.field == "patience" and new <= 0:
+        chosen = [change.owner is None or name_key(name) == name_key(change.owner) for name in classes]
+        means[chosen] = np.round(amount.applied(means[chosen]), 12) if amount.times else amount.plus
+        if means.min() <= 0:
             raise InputError(f"{change.text} leaves callers no patience.", "Keep it above 0.")
-    return values
+    return dict(zip(classes, means.tolist(), strict=True)) if np.ptp(means) else float(means[0])
 
 
 def _targets(pool: Service, changes: Sequence[Change]) -> tuple[Target, ...]:

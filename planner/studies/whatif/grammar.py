@@ -19,7 +19,7 @@ from planner.studies.whatif.scenario import Scenario
 
 FIELDS = (*UNITS, "sla", "discipline", "weights", "weight", "pool")
 
-_BY_CLASS = ("volume", "aht", "sla", "weight")
+_BY_CLASS = ("volume", "aht", "patience", "sla", "weight")
 _SYNONYMS = {"agents": "servers", "calls": "volume"}
 _SUGGESTIONS = {
     **dict.fromkeys(("staff", "people", "headcount"), "servers"),
