@@ -60,6 +60,7 @@ class SettingsFlags:
         bool, _finer("Interpolate fractional servers, for budgets.", None, "--fractional")
     ] = False
     cost_per_hour: Annotated[float | None, _staff("The cost of one scheduled hour.", "N")] = None
+    hours_per_week: Annotated[float, _staff("The paid hours of one FTE (40).", "N")] = 40.0
     concurrency: Annotated[int, _staff("Chats that one agent handles at once.", "N")] = 1
     max_dip: Annotated[
         str | None, _targets("How far below a period's target one interval may fall (15%).", "SHARE")
@@ -81,11 +82,11 @@ class SettingsFlags:
         str | None, _finer("The chance with which the SLAs must hold under --volume-cv.", "SHARE")
     ] = None
 
-    def settings(self) -> "Settings":
+    def settings(self, budget: str | None = None) -> "Settings":
         from planner.core.settings import Settings
 
         values: dict[str, Any] = {**asdict(self), "sla": self.sla or ()}
-        return Settings(**values)
+        return Settings(**values, budget=budget)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from planner.core.service import PeriodVerdict, Service
 from planner.core.targets import Target
 from planner.core.timeline import Period
 from planner.core.units import plain_number
+from planner.core.working_weeks import WorkingWeeks, working_weeks
 from queueing.arrays import Bools, Floats
 
 
@@ -93,6 +95,16 @@ class Overview:
         return any(pool.problem.targets for pool in self.pools)
 
     @property
+    def has_periods(self) -> bool:
+        return any(pool.problem.has_periods for pool in self.pools)
+
+    @property
+    def gap(self) -> float:
+        """The share by which the scheduled hours may exceed the least; NaN where no bound is known."""
+        least = sum(pool.scheduled_hours / (1 + pool.gap) for pool in self.pools)
+        return self.scheduled_hours / least - 1 if least else 0.0
+
+    @property
     def intervals(self) -> int:
         return sum(len(pool.demand) for pool in self.pools)
 
@@ -119,6 +131,29 @@ class Overview:
     @property
     def scheduled_hours(self) -> float:
         return sum(pool.scheduled_hours for pool in self.pools)
+
+    @cached_property
+    def weeks(self) -> WorkingWeeks:
+        return working_weeks([pool.demand for pool in self.pools])
+
+    @property
+    def fte(self) -> float:
+        """The full-time people whose paid hours over the horizon equal the scheduled hours."""
+        return sum(map(self.fte_of, self.pools))
+
+    def fte_of(self, pool: Service, people: Floats | None = None) -> float:
+        """One pool's part of `fte`, or that of other numbers of `people` scheduled in its intervals."""
+        hours = pool.scheduled_hours if people is None else pool.problem.hours(people)
+        return hours / pool.settings.hours_per_week / self.weeks.total
+
+    def fte_by_week(self, pools: Sequence[Service] | None = None) -> dict[str, float]:
+        """By each week's label, for all pools or some. A part week's is the rate while it lasts."""
+        paid = dict.fromkeys(self.weeks.by_week, 0.0)
+        for pool in pools or self.pools:
+            totals = pool.totals("week")
+            for label, hours in zip(totals.periods.labels, totals.scheduled_hours.tolist(), strict=True):
+                paid[label] += hours / pool.settings.hours_per_week
+        return {label: paid[label] / share if share else 0.0 for label, share in self.weeks.by_week.items()}
 
     @property
     def overtime_hours(self) -> float | None:
@@ -157,6 +192,7 @@ class Overview:
             "server_intervals": plain_number(sum(pool.servers.sum() for pool in self.pools)),
             "server_hours": self.hours,
             "scheduled_hours": self.scheduled_hours,
+            "fte": self.fte,
             "cost": self.cost,
             "overtime_hours": self.overtime_hours,
         }
@@ -199,6 +235,16 @@ class Overview:
                     target = None if column < 0 else replace(pool.problem.targets[column][1], name=None)
                     found[name, target].append((pool, index, column))
         return [_class_total(name, target, parts) for (name, target), parts in found.items()]
+
+    def tightest(self) -> tuple[str, Target, float] | None:
+        """The class, target and figure with the worst margin, in an interval or over a period."""
+        figures = [
+            (total.name, total.target, figure)
+            for total in self.by_class()
+            if total.target and total.volume
+            for figure in [own.achieved for own in total.periods] or [total.worst]
+        ]
+        return min(figures, key=lambda each: float(each[1].margin(each[2])), default=None)
 
     def broken(self) -> list[ClassTotal]:
         """The totals of the targets that are missed, the furthest from being met first."""

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from planner.core.budget import Budget
 from planner.core.errors import InputError
 from planner.core.messages import command, option
 from planner.core.names import list_names, match_name, name_key, parse_pairs
@@ -52,6 +53,8 @@ class Settings:
         cost_per_hour: The cost of one scheduled hour.
         max_dip: How far below a period's target one interval may fall; 15 points if left out.
         concurrency: The contacts that one server handles at once.
+        budget: The most that a plan may schedule over all pools, such as `"1500h"` or `"40fte"`.
+        hours_per_week: The paid hours of one FTE.
         pools: Settings for some pools, by name, in place of these.
     """
 
@@ -74,6 +77,8 @@ class Settings:
     cost_per_hour: float | None
     max_dip: float | None
     concurrency: int
+    budget: Budget | None
+    hours_per_week: float
     pools: Mapping[str, "Settings"]
 
     def __init__(
@@ -98,6 +103,8 @@ class Settings:
         cost_per_hour: float | None = None,
         max_dip: float | str | None = None,
         concurrency: int = 1,
+        budget: str | Budget | None = None,
+        hours_per_week: float = 40.0,
         pools: Mapping[str, "Settings"] | None = None,
     ) -> None:
         rule = discipline_named(discipline, option("discipline"))
@@ -123,6 +130,8 @@ class Settings:
             "cost_per_hour": _given(parse_number, cost_per_hour, option("cost_per_hour")),
             "max_dip": _given(parse_share, max_dip, option("max_dip")),
             "concurrency": parse_count(concurrency, option("concurrency"), 1, _MOST_CONCURRENCY),
+            "budget": None if budget is None else Budget.parse(budget),
+            "hours_per_week": parse_number(hours_per_week, option("hours_per_week"), 1, 168),
             "pools": {name.strip(): own for name, own in (pools or {}).items()},
         }
         for field in fields(self):
@@ -157,7 +166,8 @@ class Settings:
         """Plain values, for JSON."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         pools = {name: own.to_dict() for name, own in self.pools.items()}
-        return values | {"sla": [str(target) for target in self.sla], "pools": pools}
+        budget = self.budget and str(self.budget)
+        return values | {"sla": [str(target) for target in self.sla], "budget": budget, "pools": pools}
 
 
 def as_settings(given: "Settings | Targets") -> Settings:
@@ -285,6 +295,12 @@ def _check_companions(settings: Settings) -> None:
             "forecast's error.",
             f"Add it, such as {option('volume_cv', '10%')}.",
         )
+    for name, own in settings.pools.items():
+        if own.budget not in (None, settings.budget):
+            raise InputError(
+                f"The pool {name!r} has a budget of its own, but a budget is spent over all pools together.",
+                "Give one for them all, or plan that pool apart.",
+            )
     if settings.per_interval and settings.weights is not None:
         raise InputError(
             f"{option('per_interval')} searches for weights, but {option('weights')} gives them.",

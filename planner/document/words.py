@@ -85,6 +85,10 @@ def rounded(amount: float) -> str:
     return format_number(round(amount) if abs(amount) >= 1000 else amount)
 
 
+def fte_words(fte: float) -> str:
+    return f"{format_number(fte)} FTE"
+
+
 def hours_words(hours: float, noun: str = "server-hour") -> str:
     """Without the decimals that a large total has no use for."""
     return count_of(round(hours, 2 if hours < 10_000 else 0), noun)

@@ -47,7 +47,7 @@ def prepare(job: Job, record: Record) -> Prepared:
     with speaking_of("demand"):
         demand = read_forecasts(job, record)
     with speaking_of("settings"):
-        check_names(demand, job.settings)
+        check_names(demand, job.settings, takes_budget=True)
     demand = _without_bad_pools(job, demand, record)
     record.tell("demand", demand.notes, demand.warnings)
     record.leave_out(demand.rejected)

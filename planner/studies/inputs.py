@@ -35,8 +35,10 @@ DemandSource = Source | Demand
 Headcount = float | Source | Staffing | Staffed
 
 
-def check_names(demand: Demand, settings: Settings) -> None:
+def check_names(demand: Demand, settings: Settings, takes_budget: bool = False) -> None:
     """A class or pool that the settings name must exist: a typo would silently drop a promise."""
+    if not takes_budget:
+        refuse_budget(settings)
     names = [pool.name for pool in demand.pools if pool.name is not None] + list(demand.rejected)
     for name, own in settings.pools.items():
         if not names:
@@ -44,6 +46,14 @@ def check_names(demand: Demand, settings: Settings) -> None:
         match_name(name, names, "Settings for a pool", "pool")
         _check_classes(demand, own)
     _check_classes(demand, settings)
+
+
+def refuse_budget(settings: Settings) -> None:
+    if settings.budget is not None:
+        raise InputError(
+            f"{option('budget')} cannot be used here: only {command('plan')} spends a budget.",
+            "Make that plan first, then give it here as the headcount and leave the budget out.",
+        )
 
 
 def _check_classes(demand: Demand, settings: Settings) -> None:

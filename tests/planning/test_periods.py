@@ -185,3 +185,29 @@ def test_weeks_that_straddle_months_tie_them_together():
     pool = replace(busy_days(63).pools[0], timeline=Timeline.regular(24 * 63, 3600, "2027-02-01"))
     blocks = Promises(Problem(pool, Settings(["gold=80/20@week", "basic=80/20@month"]))).blocks()
     assert np.unique(blocks).tolist() == [0, 28 * 24]
+
+
+def test_the_output_has_each_period_its_floor_and_the_proof():
+    plan = planner.plan(busy_days(), Settings(["gold=90/15@day", "basic=mean/20s@all"], max_dip="10%"))
+    pool, frame, document = plan.to_dict()["pools"][0], plan.to_frame(), plan.document()
+    monday = frame[:24]
+    assert pool["periods"][0] == {
+        "class": "gold",
+        "kind": "service-level",
+        "share": 0.9,
+        "within": 15,
+        "period": "day",
+        "floor": 0.8,
+        "start": "2027-01-04",
+        "service_level": pytest.approx(np.average(monday.gold_service_level, weights=monday.gold_volume)),
+        "met": True,
+    }
+    assert (pool["periods"][2]["floor"], pool["gap"]) == (30, 0) and frame.period_met.all()
+    figures = {figure.key: figure.text for figure in document.figures}
+    assert figures["floor"] == "80% within 15 s for gold and mean wait at most 30 s for basic"
+    assert figures["proof"] == "proven"
+    assert any(risk.startswith("An average is not a guarantee") for risk in document.risks)
+
+
+def test_a_dip_without_a_period_is_pointed_out():
+    assert planner.plan(busy_days(1), Settings("80/20", max_dip="5%")).warnings[0].settings[0] == "max_dip"

@@ -13,7 +13,7 @@ from planner.cli.settings_flags import SIZING_ONLY, HeadcountFlags, SettingsFlag
 _NOT_OF_THE_PAST = ("fractional", "shrinkage", "cost_per_hour", "volume_cv", "confidence", "max_occupancy")
 
 
-@command(omit=(*SIZING_ONLY, *_NOT_OF_THE_PAST, "skip_bad_pools"))
+@command(omit=(*SIZING_ONLY, *_NOT_OF_THE_PAST, "hours_per_week", "skip_bad_pools"))
 def backtest(
     actuals: Annotated[
         str,

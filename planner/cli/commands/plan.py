@@ -10,6 +10,7 @@ from planner.cli.run_flags import RunFlags
 from planner.cli.settings_flags import SettingsFlags
 from planner.cli.simulation_flags import PANEL, SimulationFlags
 
+_BUDGET = Option(help="The best service within 1500h or 40fte.", metavar="AMOUNT", rich_help_panel="Staff")
 _VERIFY = Option("--verify", help="Simulate the plan and add servers where it misses.", rich_help_panel=PANEL)
 
 
@@ -18,6 +19,7 @@ def plan(
     demand: DemandFile,
     flags: SettingsFlags,
     *,
+    budget: Annotated[str | None, _BUDGET] = None,
     verify: Annotated[bool, _VERIFY] = False,
     simulation: SimulationFlags,
     out: OutputFlags,
@@ -26,7 +28,7 @@ def plan(
 ) -> None:
     """The fewest servers in each interval, and the weights that need the fewest."""
     out.check(demand)
-    settings = flags.settings()
+    settings = flags.settings(budget)
     options = simulation.for_verifying(verify, settings)
     with run.execution() as execution:
         result = planner.plan(demand, settings, read=read.options(), execution=execution)

@@ -18,7 +18,7 @@ HandleTime = Annotated[
 ]
 
 
-@command(omit=("staffing", "per_interval"))
+@command(omit=("staffing", "per_interval", "hours_per_week"))
 def queue(
     volume: Volume,
     aht: HandleTime,

@@ -7,7 +7,7 @@ from planner.cli.settings_flags import SIZING_ONLY, HeadcountFlags, SettingsFlag
 from planner.cli.simulation_flags import SimulationFlags
 
 
-@command(omit=(*SIZING_ONLY, "fractional"))
+@command(omit=(*SIZING_ONLY, "fractional", "hours_per_week"))
 def simulate(
     demand: DemandFile,
     staff: HeadcountFlags,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.core.service import Service
+from planner.core.promises import Promises
+from planner.core.service import ROUNDING, Service
 from planner.studies.plan.result import Plan
 from queueing.arrays import Floats
 
@@ -37,6 +38,9 @@ def _columns(pool: Service) -> dict[str, Any]:
     }
     if settings.volume_cv is not None:
         columns["chance"] = pool.chance
+    if pool.problem.has_periods:
+        margins = Promises(pool.problem).margins(pool.achieved, pool.counted)
+        columns["period_met"] = (margins >= -ROUNDING).all(axis=1)
     for index, name in enumerate(demand.classes):
         columns |= {f"{name}_{figure}": values for figure, values in _class_columns(pool, index).items()}
     return columns

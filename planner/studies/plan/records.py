@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.budget import Spending
+from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import plain_number
 from planner.document.result import json_values
@@ -14,17 +16,20 @@ FORMAT = 1
 
 
 def plan_dict(plan: Plan) -> dict[str, Any]:
+    overview = plan.overview
     return {
         "format": FORMAT,
         "discipline": plan.settings.discipline,
         "met": plan.met,
         "exact": plan.exact,
         "totals": plan.totals,
+        "weeks": _weeks(overview),
+        **({} if plan.spending is None else {"budget": _budget(plan.spending, overview)}),
         "settings": plan.settings.to_dict(),
         "notes": list(plan.notes),
         "warnings": list(plan.warnings),
         "failed_pools": dict(plan.failed),
-        "pools": [_pool(pool) for pool in plan.pools],
+        "pools": [_pool(pool, overview) for pool in plan.pools],
     }
 
 
@@ -33,7 +38,47 @@ def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=False)]
 
 
-def _pool(pool: Service) -> dict[str, Any]:
+def _weeks(overview: Overview) -> list[dict[str, Any]]:
+    totals, fte = overview.by_period("week"), overview.fte_by_week()
+    return _records(
+        {
+            "week": totals.labels,
+            "share": [overview.weeks.by_week[label] for label in totals.labels],
+            "server_hours": totals.hours.tolist(),
+            "scheduled_hours": totals.scheduled_hours.tolist(),
+            "fte": [fte[label] for label in totals.labels],
+        }
+    )
+
+
+def _budget(spending: Spending, overview: Overview) -> dict[str, Any]:
+    tightest, reached = overview.tightest(), spending.within_reach
+    return {
+        "amount": plain_number(spending.budget.amount),
+        "unit": spending.budget.unit,
+        "worst_margin": tightest and float(tightest[1].margin(tightest[2])),
+        "needed_scheduled_hours": spending.needed_hours if reached else None,
+        "needed_fte": spending.needed_fte if reached else None,
+    }
+
+
+def _periods(pool: Service) -> dict[str, Any]:
+    problem = pool.problem
+    periods = [
+        {
+            "class": pool.demand.classes[problem.owner[own.column]],
+            **own.target.terms(),
+            "floor": plain_number(problem.limits[own.column]),
+            "start": own.label,
+            own.target.field: own.achieved if np.isfinite(own.achieved) else None,
+            "met": own.met,
+        }
+        for own in pool.period_verdicts
+    ]
+    return {"gap": None if np.isnan(pool.gap) else pool.gap, "periods": periods}
+
+
+def _pool(pool: Service, overview: Overview) -> dict[str, Any]:
     demand = pool.demand
     columns = {
         "interval": demand.timeline.labels(),
@@ -55,6 +100,8 @@ def _pool(pool: Service) -> dict[str, Any]:
         "weights_origin": pool.origin,
         "interval_seconds": plain_number(demand.timeline.length),
         "shrinkage": pool.settings.shrinkage,
+        "fte": overview.fte_of(pool),
+        **(_periods(pool) if pool.problem.has_periods else {}),
         "intervals": _records(columns),
     }
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from planner.core.budget import Spending
 from planner.core.messages import Message
 from planner.core.overview import Overview
 from planner.core.service import Service
@@ -22,7 +23,8 @@ from planner.studies.plan.view.tables import frame_kinds
 class Plan(StudyResult):
     """Servers, weights and service in every pool and interval.
 
-    `failed` names the pools that could not be planned, each with the reason.
+    `failed` names the pools that could not be planned, each with the reason. `spending` is there if a
+    budget was spent.
     """
 
     question: Question
@@ -32,6 +34,7 @@ class Plan(StudyResult):
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     failed: Mapping[str, Message] = field(default_factory=dict)
+    spending: Spending | None = None
 
     @property
     def overview(self) -> Overview:
@@ -54,7 +57,7 @@ class Plan(StudyResult):
 
     @property
     def totals(self) -> dict[str, float]:
-        """Server-intervals, server-hours, scheduled hours, and their cost if an hour's cost is known."""
+        """Server-intervals, server-hours, scheduled hours, FTE, and their cost if an hour's cost is known."""
         return self.overview.totals()
 
     def to_staffing(self) -> Staffing:
@@ -80,7 +83,9 @@ class Plan(StudyResult):
         """For a subclass too, which has further `kinds` of column, or has `confirmed` the plan."""
         sheet = data_sheet("intervals", "Intervals", self.to_frame, kinds)
         parts = self.question, self.overview, self.settings, self.source, self.failed, sheet
-        return replace(plan_document(*parts, confirmed), notes=self.notes, warnings=self.warnings)
+        return replace(
+            plan_document(*parts, confirmed, self.spending), notes=self.notes, warnings=self.warnings
+        )
 
     def summary(self) -> Any:
         from planner.report.old_plan_view import plan_summary

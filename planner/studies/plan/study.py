@@ -26,6 +26,7 @@ from planner.studies.inputs import (
     read_headcount,
     servers_in,
 )
+from planner.studies.plan.budget import within_budget
 from planner.studies.plan.result import Plan, Question
 from queueing import AccuracyError
 from queueing.arrays import Floats
@@ -33,6 +34,10 @@ from queueing.arrays import Floats
 # Intervals in one task: few enough to stay in cache, and fixed, so that results cannot depend on workers.
 _CHUNK, _COSTLY_CHUNK = 6000, 500
 _CHOOSING = "Choosing weights"
+_NO_PERIODS = Message(
+    f"{option('max_dip')} has no effect, as every target must hold in every interval.",
+    f"A target over a period is written like {option('sla', '80/20@day')}.",
+)
 
 
 def plan(
@@ -43,6 +48,8 @@ def plan(
     execution: Execution | None = None,
 ) -> Plan:
     """The fewest servers in each interval, and the weights that need the fewest unless they are given.
+
+    With a budget in `settings`, the servers within it that leave the largest worst margin.
 
     Args:
         demand: A forecast: a file, a pandas table or a `Demand`.
@@ -118,7 +125,7 @@ def _answer(
     execution: Execution,
 ) -> Plan:
     demand = read_demand(source, read, skip_bad_pools=execution.skip_bad_pools)
-    check_names(demand, settings)
+    check_names(demand, settings, takes_budget=question == "plan")
     headcount = None if servers is None else read_headcount(servers, read)
     work, failed = [], {name: Message(why) for name, why in demand.rejected.items()}
     for pool in demand.pools:
@@ -132,7 +139,10 @@ def _answer(
     demand = replace(
         demand, notes=demand.notes + extra[0], warnings=demand.warnings + extra[1], rejected=failed
     )
-    return work_out(question, demand, settings, work, execution)
+    answer = work_out(question, demand, settings, work, execution)
+    if settings.max_dip is not None and not answer.overview.has_periods:
+        answer = replace(answer, warnings=(*answer.warnings, _NO_PERIODS))
+    return answer if settings.budget is None else within_budget(answer, settings.budget, execution)
 
 
 def work_out(

@@ -24,6 +24,7 @@ from planner.core.units import (
 from planner.document import Document, data_sheet, json_values
 from planner.evaluators.steady import SteadyEvaluator
 from planner.studies.base import StudyResult
+from planner.studies.inputs import refuse_budget
 from planner.studies.plan import study as planning
 from planner.studies.plan.result import Plan
 from planner.studies.plan.view.tables import frame_kinds
@@ -103,6 +104,7 @@ def queue(
         interval: The time that the volume covers.
     """
     settings = as_settings(settings or ())
+    refuse_budget(settings)
     if servers is None and not settings.sla:
         raise InputError(
             "There is nothing to work out.",

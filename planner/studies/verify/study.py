@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.core.errors import InputError, refusal
-from planner.core.messages import option
+from planner.core.messages import command, option
 from planner.core.problem import Problem
 from planner.core.service import Service
 from planner.core.settings import Settings
@@ -93,6 +93,11 @@ def verify(
 def check_verifiable(settings: Settings, options: SimulationOptions) -> None:
     """What can be refused before any planning is done."""
     check_settings(options, settings)
+    if settings.budget is not None:
+        raise InputError(
+            f"{option('verify')} adds servers, which {option('budget', settings.budget)} does not allow.",
+            f"Leave one out, or give the budget's plan to {command('simulate')}.",
+        )
     if any(own.fractional for own in (settings, *settings.pools.values())):
         raise InputError(
             f"{option('verify')} cannot simulate the part-servers of {option('fractional')}.",

@@ -104,7 +104,8 @@ def _changed_pools(service: Plan, request: Request) -> list[ChangedPool]:
 
 def _baseline(service: Plan, execution: Execution) -> Outcome:
     pools, unknown = [change_pool(pool, ()) for pool in service.pools], [None] * len(service.pools)
-    restored = service if service.question == "plan" else _restore(service, pools, unknown, execution)
+    planned = service.question == "plan" and service.spending is None
+    restored = service if planned else _restore(service, pools, unknown, execution)
     scheduled = tuple(pool.scheduled for pool in pools)
     top_up = tuple(map(_top_up, service.pools, restored.pools, scheduled))
     headroom = _headroom(service, unknown, execution)

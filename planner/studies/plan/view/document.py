@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from planner.core.budget import Spending
 from planner.core.messages import Message
 from planner.core.overview import Overview
 from planner.core.service import Service
@@ -28,10 +29,20 @@ from planner.document.assumptions import input_assumptions
 from planner.document.certainty import how_sure, vouches
 from planner.document.charts import Colour
 from planner.document.surfaces import PAGE, WORKBOOK
-from planner.document.words import SERVER_IS_AGENT, dates_covered, hours_words, joined, rounded, when
+from planner.document.words import (
+    SERVER_IS_AGENT,
+    dates_covered,
+    fte_words,
+    hours_words,
+    joined,
+    rounded,
+    when,
+)
 from planner.studies.plan.view import tables
 from planner.studies.plan.view.calendar import period_tables
+from planner.studies.plan.view.contract import budget_headline
 from planner.studies.plan.view.figures import plan_figures
+from planner.studies.plan.view.fte import fte_table
 from planner.studies.plan.view.peak import peak_charts, peak_row
 from planner.studies.plan.view.risks import plan_risks
 
@@ -48,23 +59,30 @@ def plan_document(
     failed: Mapping[str, Message],
     sheet: Deferred,
     confirmed: bool = False,
+    spending: Spending | None = None,
 ) -> Document:
     """`sheet` is the CSV's table, and `confirmed` says that a simulation has borne the plan out."""
-    pools, planned = overview.pools, question == "plan"
+    pools, planned = overview.pools, question == "plan" and spending is None
     return Document(
         _TITLES[question],
-        headline(overview, planned, failed, confirmed),
+        headline(overview, planned, failed, confirmed, spending),
         verdict(overview, failed, confirmed),
         lead=joined(_lead(question, overview, settings), SERVER_IS_AGENT),
         period=dates_covered(pool.demand.timeline for pool in pools),
-        figures=list(plan_figures(overview, planned)),
+        figures=list(plan_figures(overview, planned, spending)),
         risks=list(plan_risks(overview, failed)),
         caveats=how_sure(pools, confirmed),
         sections=[
             Section("sheets", "", [sheet]),
             *plan_sections(overview, planned),
             Section(
-                "detail", "In detail", [*period_tables(overview), *tables.interval_tables(overview, planned)]
+                "detail",
+                "In detail",
+                [
+                    Deferred("fte", partial(fte_table, overview), PAGE | WORKBOOK),
+                    *period_tables(overview),
+                    *tables.interval_tables(overview, planned),
+                ],
             ),
         ],
         assumptions=list(plan_assumptions(overview, settings, source)),
@@ -74,7 +92,8 @@ def plan_document(
 
 def size(overview: Overview) -> str:
     """The staffing, for a headline."""
-    return f"{hours_words(overview.hours)} and a peak of {count_of(overview.peak.servers, 'server')}"
+    peak = count_of(overview.peak.servers, "server")
+    return f"{hours_words(overview.hours)} ({fte_words(overview.fte)}) and a peak of {peak}"
 
 
 def misses(overview: Overview) -> str:
@@ -89,10 +108,16 @@ def misses(overview: Overview) -> str:
 
 
 def headline(
-    overview: Overview, planned: bool, failed: Mapping[str, Message], confirmed: bool = False
+    overview: Overview,
+    planned: bool,
+    failed: Mapping[str, Message],
+    confirmed: bool = False,
+    spending: Spending | None = None,
 ) -> str:
     staffing = size(overview)
     left_out = f"{count_of(len(failed), 'pool')} could not be planned." if failed else ""
+    if spending is not None and (vouches(overview.pools) or not overview.holds):
+        return joined(budget_headline(overview, spending, misses(overview), staffing), left_out)
     if not overview.holds:
         what = "Targets are missed" if overview.has_targets else "The servers cannot keep up"
         return joined(f"{what} {misses(overview)}, with {staffing}.", left_out)

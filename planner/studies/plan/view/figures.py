@@ -4,22 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.core.budget import Spending
 from planner.core.overview import Overview
 from planner.core.units import format_number, format_percent, format_share
 from planner.document import Figure
 from planner.document.assumptions import routing_figures
 from planner.document.words import where
+from planner.studies.plan.view.contract import budget_figures, floor_figure, proof_figure
+from planner.studies.plan.view.fte import fte_figures
 from planner.studies.plan.view.set_by import set_by_figure
 
 
-def plan_figures(overview: Overview, planned: bool) -> Iterator[Figure]:
+def plan_figures(overview: Overview, planned: bool, spending: Spending | None = None) -> Iterator[Figure]:
     yield from hours_figures(overview)
+    if spending is not None:
+        yield from budget_figures(overview, spending)
     yield peak_figure(overview)
     if overview.hours:
         yield Figure("occupancy", "Occupancy", overview.occupancy, "share", "of time on duty is busy")
     yield from routing_figures(overview.pools)
+    yield from floor_figure(overview)
     if planned:
         yield from set_by_figure(overview.pools)
+        yield from proof_figure(overview)
     yield from chance_figure(overview)
 
 
@@ -34,9 +41,13 @@ def hours_figures(overview: Overview) -> Iterator[Figure]:
     """From hours on duty to what they cost."""
     yield Figure("server_hours", "Server-hours", overview.hours, "number", "ready to take contacts")
     if shrinkages := {pool.settings.shrinkage for pool in overview.pools} - {0}:
-        rate = f"{format_share(min(shrinkages))} " if len(shrinkages) == 1 else ""
-        detail = f"with {rate}shrinkage"
+        rate, whole = min(shrinkages), not any(pool.settings.fractional for pool in overview.pools)
+        detail = "with each pool's shrinkage"
+        if all(pool.settings.shrinkage == rate for pool in overview.pools):
+            detail = f"server-hours ÷ {format_share(1 - rate)}, for {format_share(rate)} shrinkage"
+        detail += ", rounded up to whole people" if whole else ""
         yield Figure("scheduled_hours", "Scheduled hours", overview.scheduled_hours, "number", detail)
+    yield from fte_figures(overview)
     if (overtime := overview.overtime_hours) is not None:
         detail = "finishing contacts and clearing the queue"
         yield Figure("overtime_hours", "Overtime hours", round(overtime, 1), "number", detail)

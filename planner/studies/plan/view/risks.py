@@ -10,6 +10,7 @@ from planner.core.service import Service
 from planner.core.units import count_of, format_percent, format_share
 from planner.document.words import hours_words, subject, where
 from planner.studies.inputs import left_out_warnings
+from planner.studies.plan.view.contract import average_risk
 
 # The trade's usual ceiling: above it, agents have little rest between contacts.
 STRAINING = 0.85
@@ -26,6 +27,7 @@ def plan_risks(overview: Overview, failed: Mapping[str, Message]) -> Iterator[Me
         )
     if overview.intervals > 1:
         yield from missed_targets(overview)
+        yield from average_risk(overview)
     if capped := sum(int((pool.binding == "max-servers").sum()) for pool in overview.pools):
         yield Message(f"The limit on servers is below the need in {count_of(capped, 'interval')}.")
     yield from strain(overview)
