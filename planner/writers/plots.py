@@ -174,6 +174,7 @@ class _Plot:
         ceiling = self.y.spec.get("range", [0, math.inf])[1]
         return {
             "type": "scatter",
+            "mode": "lines+markers" if alone.any() else "lines",
             "y": heights,
             **({} if one.x is None else {"x": self.x(one.x)}),
             "line": {"color": colour, "width": 2 if len(heights) < 250 else 1.3},
