@@ -1,0 +1,169 @@
+"""Logs with one row a contact, and telling them from tables of intervals."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import planner
+from planner import InputError, ReadOptions
+
+CALLS = """Call Id,Date,Time,Topic,Answered (Y/N),Talk seconds
+c1,2027-02-15,09:02:10,billing,Y,200
+c2,2027-02-15,09:11:42,billing,N,
+c3,2027-02-15,09:40:05,repair,Y,160
+"""
+QUEUE_LOG = """1802681900|NONE|NONE|NONE|QUEUESTART|
+1802681950|0.9|desk|A2|CONNECT|70|0.8|2
+1802682000|1.1|desk|NONE|ENTERQUEUE|||1
+1802682005|2.1|desk|NONE|ENTERQUEUE||5550100|2
+1802682008|1.1|desk|A2|RINGNOANSWER|8000
+1802682010|1.1|desk|A1|CONNECT|10|1.2|2
+1802682045|2.1|desk|NONE|ABANDON|1|2|40
+1802682190|1.1|desk|A1|COMPLETEAGENT|10|180|1
+1802683900|3.1|desk|NONE|ENTERQUEUE|||1
+1802683905|3.1|desk|A1|CONNECT|5|3.2|1
+1802683965|3.1|desk|A1|BLINDTRANSFER|600|internal|5|60|1
+1802683966|3.1|bills|NONE|ENTERQUEUE|||1
+1802684026|3.1|bills|NONE|EXITWITHTIMEOUT|1|1|60
+1802684030|3.1|bills|NONE|ENTERQUEUE|||1
+1802684040|3.1|bills|B1|CONNECT|10|3.3|1
+1802684340|3.1|bills|B1|COMPLETECALLER|10|300|1
+1802684400|4.1|desk|NONE|ENTERQUEUE|||1
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def check(text, **options):
+        (path := tmp_path / "calls.txt").write_text(text, encoding="utf-8")
+        return planner.check(path, ReadOptions(**options))
+
+    return check
+
+
+def figures(result):
+    return result.to_frame()[["volume", "aht"]].to_numpy().tolist()
+
+
+def test_abandons_are_offered_and_have_no_handle_time(read):
+    result = read(CALLS)
+    assert (result.shape, figures(result)) == ("log", [[2, 200], [1, 160]])
+    assert figures(read(CALLS, interval="1h")) == [[3, 180]]
+    assert figures(read(CALLS, interval="15m")) == [[2, 200], [0, 180], [1, 160]]
+    assert read(CALLS, columns={"class": "Topic"}).demand.classes == ("billing", "repair")
+
+
+def test_asterisk(read):
+    result = read(QUEUE_LOG, timezone="Europe/Paris")
+    assert result.to_frame().to_numpy().tolist() == [
+        ["2027-02-15T10:00:00+01:00", "desk", 2, 180],
+        ["2027-02-15T10:00:00+01:00", "bills", 0, 300],
+        ["2027-02-15T10:30:00+01:00", "desk", 1, 60],
+        ["2027-02-15T10:30:00+01:00", "bills", 2, 300],
+    ]
+    assert result.to_dict()["measured"]["desk"]["patience"] == 10 + 40 + 5
+    told = " ".join(result.notes)
+    assert "began before the log: 1 row (row 2)" in told and "when the log ends: 1 row (row 17)" in told
+    assert [pool.name for pool in read(QUEUE_LOG, columns={"pool": "queue"}).demand.pools] == [
+        "desk",
+        "bills",
+    ]
+
+
+def test_one_asterisk_call_on_the_hour(read):
+    lines = [line for line in QUEUE_LOG.splitlines() if "|1.1|" in line]
+    result = read("\n".join(lines))
+    assert figures(result) == [[1, 180]]
+    assert result.warnings[0].settings == ("timezone",)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "arrival,wait,talk,hold,wrap\n2027-02-15 09:01:07.250,4,100,30,20\n2027-02-15 09:20:41.5,9,,,",
+        "Start;Status;Handle time (min)\n15.02.2027 09:01;Answered;2,5\n15.02.2027 09:23;Missed;0",
+        "date,call_started,call_answered,call_ended\n2/15/2027,9:01:07 AM,9:01:11 AM,9:03:41 AM\n"
+        "2/15/2027,9:20:41 AM,,9:20:50 AM",
+        "timestamp,abandoned,duration\n1802682067,0,150\n1802683241,1,9",
+        "call_id,interval,result,talk time\n1,2027-02-15 09:00,served,2:30\n2,2027-02-15 09:00,abandoned,",
+        "Fecha,Hora,Estado,Duración\n15/02/2027,09:01:07,Atendida,00:02:30\n15/02/2027,09:20:41,Perdida,00:00:09",
+    ],
+)
+def test_layouts(read, text):
+    assert figures(read(text)) == [[2, 150]]
+
+
+def test_rows_that_are_left_out_are_counted_with_the_reason(read):
+    rows = [
+        "1,2027-02-15 09:01:07,inbound,AGENT,4,150",
+        "1,2027-02-15 09:01:07,inbound,AGENT,4,150",
+        "2,2027-02-15 09:02:13,outbound,AGENT,0,900",
+        "3,2027-02-15 09:03:29,inbound,PHANTOM,0,0",
+        "4,2027-02-15 09:04:31,inbound,HANG,0,0",
+        "5,2027-02-15 09:05:43,inbound,HANG,26,0",
+        "6,,inbound,AGENT,3,40",
+    ]
+    result = read("\n".join(["call id,arrival,direction,outcome,wait,talk", *rows]))
+    assert figures(result) == [[2, 150]]
+    left_out = [note for note in result.notes if note.startswith("Left out")]
+    assert sorted(note[-2 - len("row 3") : -2] for note in left_out) == [f"row {n}" for n in (3, 4, 5, 6, 8)]
+    assert result.to_dict()["measured"]["all"]["patience"] == 30
+
+
+def test_patience_is_not_measured_without_the_waits_of_those_who_gave_up(read):
+    result = read("arrival,outcome,wait,talk\n09:01:07,answered,4,150\n09:02:13,abandoned,0,")
+    assert figures(result) == [[2, 150]]
+    assert result.to_dict()["measured"]["all"]["patience"] is None
+
+
+def test_several_times_are_asked_about_and_the_advice_works(read):
+    text = "day,menu,line,talk\n270215,9:29:50,9:30:04,100\n270216,9:10:11,9:10:21,200"
+    with pytest.raises(InputError) as refusal:
+        read(text)
+    assert [mention.value for mention in refusal.value.message.advised] == ["arrival=menu"]
+    frame = read(text, columns={"arrival": "line"}).to_frame()
+    assert frame["interval"].astype(str).tolist() == ["2027-02-15 09:30:00", "2027-02-16 09:00:00"]
+
+
+def test_a_day_on_which_clocks_go_back_keeps_both_hours(read):
+    moments = pd.date_range("2027-10-30 23:10:17", periods=5, freq="h", tz="UTC")
+    text = "arrival,talk\n" + "\n".join(f"{moment.isoformat()},60" for moment in moments)
+    starts = read(text, interval="1h", timezone="Europe/Paris").to_frame()["interval"].str[11:]
+    assert starts.tolist() == [f"0{h}:00:00+0{z}:00" for h, z in ((1, 2), (2, 2), (2, 1), (3, 1), (4, 1))]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "interval,calls,talk\n09:00:04,5,60\n09:30:02,1,60",
+        "time,Sales,Care\n09:01,3,0\n09:02,1,1\n09:03,0,2\n09:04,2,1",
+        "interval,volume,wait,status\n09:00,1,3,answered\n09:30,7,4,answered",
+        "interval,volume\n09:00:00,1\n09:00:20,0\n09:00:40,1\n09:01:00,1\n09:01:20,0",
+    ],
+)
+def test_a_table_of_intervals_is_never_a_log(read, text):
+    try:
+        assert read(text, aht=60).shape != "log"
+    except InputError as refusal:
+        assert "log" not in str(refusal).partition(": ")[2]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_log_is_never_a_table_of_intervals(read, seed):
+    rng = np.random.default_rng(seed)
+    count, to_the_minute = int(rng.integers(5, 400)), seed % 2
+    seconds = np.sort(rng.integers(9 * 3600, 11 * 3600, count))
+    stamps = pd.Timestamp("2027-02-15") + pd.to_timedelta(
+        seconds // 60 * 60 if to_the_minute else seconds, "s"
+    )
+    table = pd.DataFrame({"time": stamps, "agent": rng.integers(100, 120, count), "talk": 120, "calls": 1})
+    frame = read(table.to_csv(index=False), interval="1h").to_frame()
+    assert frame["volume"].tolist() == np.unique(seconds // 3600, return_counts=True)[1].tolist()
+
+
+def test_abandonment_in_a_file_is_mentioned_once_unless_there_is_patience(read):
+    table = "interval,offered,abandoned,aht\n09:00,50,4,60\n09:30,60,0,60"
+    for demand in (read(CALLS).demand, read(table).demand):
+        assert sum("patience" in note.settings for note in planner.plan(demand, "80/20").notes) == 1
+        patient = planner.plan(demand, planner.Settings("80/20", patience="3m"))
+        assert not any("patience" in note.settings for note in patient.notes)
