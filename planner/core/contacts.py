@@ -69,3 +69,14 @@ class ClassInputs:
             aht_cv=float(times.std(ddof=1) / times.mean()) if len(times) > 1 else np.nan,
             queued=float(wait[timed].sum()) if known else np.nan,
         )
+
+
+def usable_patience(queued: Floats, abandoned: Floats) -> Floats | None:
+    """A patience for every class, in whole seconds, from its totals; None if no class shows one."""
+    shown = (queued > 0) & (abandoned > 0)
+    if not shown.any():
+        return None
+    overall = queued[shown].sum() / abandoned[shown].sum()
+    # Where nobody gave up, callers are at least as patient as one abandon would have made them look.
+    own = np.where(shown, queued / np.fmax(abandoned, 1e-9), np.fmax(queued, overall))
+    return np.maximum(np.round(own), 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.core.contacts import ClassInputs, Contacts
+from planner.core.contacts import ClassInputs, Contacts, usable_patience
 from planner.core.demand import PoolDemand
 from planner.core.messages import Message, option
 from planner.core.settings import Settings
@@ -19,15 +19,11 @@ def measured_patience(
         return None, []
     place = "" if pool.name is None else f" in pool {pool.name!r}"
     ignored = f"Callers gave up{place}, but the model takes it that nobody does"
-    if not np.nansum(queued[abandoned > 0]):
+    if (patience := usable_patience(queued, abandoned)) is None:
         advice = f"Give their mean patience, such as {option('patience', '3m')}."
         return None, [Message(f"{ignored}: the actuals do not say how long they waited.", advice)]
     if REGISTRY[settings.discipline].impatient is None:
         return None, [Message(f"{ignored}: no formula covers that under {settings.discipline}.")]
-    # A class in which nobody gave up is at least as patient as one more abandon would make it.
-    overall = np.nansum(queued) / abandoned[queued > 0].sum()
-    own = np.where(abandoned > 0, queued / np.fmax(abandoned, 1e-9), np.fmax(queued, overall))
-    patience = np.maximum(np.round(np.where(own > 0, own, overall)), 1)
     return dict(zip(pool.classes, patience.tolist(), strict=True)), []
 
 
