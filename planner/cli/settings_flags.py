@@ -65,6 +65,9 @@ class SettingsFlags:
     max_dip: Annotated[
         str | None, _targets("How far below a period's target one interval may fall (15%).", "SHARE")
     ] = None
+    carry_over: Annotated[
+        bool, _callers("Carry queues from each interval into the next.", None, "--carry-over")
+    ] = False
     patience: Annotated[
         str | None, _callers("The mean time until a caller gives up: 3m, or premium=10m,standard=4m.", "TIME")
     ] = None

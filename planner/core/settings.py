@@ -22,6 +22,10 @@ Parsed = TypeVar("Parsed")
 Targets = str | Iterable[str | Target] | Mapping[str, str | Iterable[str]]
 
 _MOST_CONCURRENCY = 100
+_NOT_CARRIED = {
+    "fractional": "which follows whole servers as they come and go",
+    "per_interval": "where one interval's weights also decide the waits of its neighbours",
+}
 _OTHER_NAMES = {"fifo": "fcfs", "lifo": "lcfs"}
 
 
@@ -55,6 +59,7 @@ class Settings:
         concurrency: The contacts that one server handles at once.
         budget: The most that a plan may schedule over all pools, such as `"1500h"` or `"40fte"`.
         hours_per_week: The paid hours of one FTE.
+        carry_over: Carry queues from each interval into the next, and not take each alone.
         pools: Settings for some pools, by name, in place of these.
     """
 
@@ -79,6 +84,7 @@ class Settings:
     concurrency: int
     budget: Budget | None
     hours_per_week: float
+    carry_over: bool
     pools: Mapping[str, "Settings"]
 
     def __init__(
@@ -105,6 +111,7 @@ class Settings:
         concurrency: int = 1,
         budget: str | Budget | None = None,
         hours_per_week: float = 40.0,
+        carry_over: bool = False,
         pools: Mapping[str, "Settings"] | None = None,
     ) -> None:
         rule = discipline_named(discipline, option("discipline"))
@@ -132,6 +139,7 @@ class Settings:
             "concurrency": parse_count(concurrency, option("concurrency"), 1, _MOST_CONCURRENCY),
             "budget": None if budget is None else Budget.parse(budget),
             "hours_per_week": parse_number(hours_per_week, option("hours_per_week"), 1, 168),
+            "carry_over": bool(carry_over),
             "pools": {name.strip(): own for name, own in (pools or {}).items()},
         }
         for field in fields(self):
@@ -188,6 +196,11 @@ def require_formulas(settings: Settings) -> None:
             f"{option('patience')} cannot be used with {option('discipline', rule.name)}, which has no exact "
             "formula for it.",
             f"These disciplines take it: {takers}. {command('simulate')} takes it with any.",
+        )
+    if settings.arrival_cv != 1 and settings.carry_over:
+        raise InputError(
+            f"{option('carry_over')} has no formulas for the bursts of {option('arrival_cv')}.",
+            f"Leave one out. {command('simulate')} carries queues over with any arrivals.",
         )
     if settings.arrival_cv != 1 and (not rule.takes_arrival_cv or settings.patience is not None):
         takers = " or ".join(option("discipline", r.name) for r in REGISTRY.values() if r.takes_arrival_cv)
@@ -300,6 +313,11 @@ def _check_companions(settings: Settings) -> None:
             raise InputError(
                 f"The pool {name!r} has a budget of its own, but a budget is spent over all pools together.",
                 "Give one for them all, or plan that pool apart.",
+            )
+    for name, why in _NOT_CARRIED.items():
+        if settings.carry_over and getattr(settings, name):
+            raise InputError(
+                f"{option(name)} cannot be used with {option('carry_over')}, {why}.", "Leave one out."
             )
     if settings.per_interval and settings.weights is not None:
         raise InputError(

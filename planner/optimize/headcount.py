@@ -9,6 +9,7 @@ from planner.core.service import Service
 from planner.evaluators.choice import evaluator_for
 from planner.evaluators.forecast_error import at_planning_volume
 from planner.evaluators.steady import SteadyEvaluator
+from planner.optimize.carried import size_carried
 from planner.optimize.periods.sizing import size_periods
 from planner.optimize.servers import fewest_servers
 from planner.optimize.weights import Choice
@@ -17,7 +18,9 @@ from queueing.arrays import Floats
 
 def service_of(problem: Problem, choice: Choice, servers: Floats | None = None) -> Service:
     """The service at `servers`, or at the fewest that keep the targets."""
-    if servers is None and problem.has_periods:
+    if servers is None and problem.settings.carry_over:
+        service = size_carried(problem, choice.weights)
+    elif servers is None and problem.has_periods:
         service = size_over_periods(problem, choice.weights)
     elif servers is None:
         service = size_each_interval(problem, choice.weights)

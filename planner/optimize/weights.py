@@ -9,6 +9,7 @@ from planner.core.names import name_key
 from planner.core.problem import Problem
 from planner.core.service import Origin
 from planner.evaluators.steady import SteadyEvaluator
+from planner.optimize.carried_weights import best_carried
 from planner.optimize.each_interval import best_spread_by_interval
 from planner.optimize.goals import FewestServers, Goal, WidestMargin
 from planner.optimize.periods.weights import best_for_periods, rating
@@ -45,6 +46,8 @@ def choose_weights(
         )
     if problem.rule.weighting == "none" or shape[1] == 1 or not problem.applies.any():
         return Choice(np.full(shape, float(problem.rule.weighting != "seconds")), "unused")
+    if settings.carry_over:
+        return _carried(problem, servers, advance)
     if problem.has_periods:
         return (
             _over_periods(problem, advance) if servers is None else _for_headcount(problem, servers, advance)
@@ -69,6 +72,16 @@ def choose_weights(
         weights[rows] = ranks_by_interval(goal)[0] if by_rank else best_spread_by_interval(goal, common)
         proven = by_rank
     return Choice(weights, "proven" if proven and problem.traffic.exact.all() else "searched")
+
+
+def _carried(problem: Problem, servers: Floats | None, advance: Advance) -> Choice:
+    """A plan takes the steady state's weights. For a given headcount they are only a start."""
+    steady = Problem(problem.demand, replace(problem.settings, carry_over=False))
+    weights = choose_weights(steady, None, advance).weights
+    if servers is not None:
+        starts = [weights[0], choose_weights(steady, servers, advance).weights[0]]
+        weights = np.tile(best_carried(problem, servers, starts), (len(problem), 1))
+    return Choice(weights, "searched")
 
 
 def _over_periods(problem: Problem, advance: Advance) -> Choice:

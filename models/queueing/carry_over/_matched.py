@@ -40,14 +40,14 @@ class Matched:
             loads = loads * (load / loads.sum(axis=1))[:, None]
             self.system = replace(system, arrival_rates=loads / system.handle_times)
             if attempt < _PASSES:
-                loads = np.maximum(own + difference * queue_shares(self.system), own * _LEAST_PART)
+                loads = np.maximum(own + difference * _queue_shares(self.system), own * _LEAST_PART)
 
     def waits(self, classes: Ints, rough: bool = False) -> tuple[Waits, Floats]:
         """The steady waits of these classes, row by row, and what each is multiplied by."""
         return _waits(self.system, classes, rough), np.repeat(self.factor, len(classes))
 
 
-def queue_shares(system: System) -> Floats:
+def _queue_shares(system: System) -> Floats:
     """Each class's share of the steady queue."""
     classes = np.arange(system.arrival_rates.shape[1])
     waiting = system.shares * (_waits(system, classes).mean.reshape(len(system), -1) + 1e-300)

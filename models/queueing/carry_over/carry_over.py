@@ -37,7 +37,7 @@ class CarryOver:
         length: Of each interval, or one for all.
         discipline: One of `DISCIPLINES`.
         weights: Broadcast against `arrival_rates`. A larger weight is served sooner.
-        patience: As for `Queue`: the mean of an exponential time after which a waiting customer gives up.
+        patience: The mean of an exponential time after which a waiting customer gives up, or one a class.
         starts: Of each interval, rising and not overlapping. By default there are no gaps.
     """
 
@@ -50,7 +50,7 @@ class CarryOver:
         discipline: str = "fcfs",
         weights: ArrayLike | None = None,
         *,
-        patience: float | None = None,
+        patience: ArrayLike | None = None,
         starts: ArrayLike | None = None,
     ) -> None:
         from queueing.carry_over.horizon import Horizon

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from queueing.arrays import AccuracyError, Bools, Floats, Ints, require
 from queueing.carry_over import _stretch
 from queueing.carry_over._chains import BUDGET, IMPATIENCE, LENGTH, RATES, SERVICE, TOO_LARGE
-from queueing.carry_over._matched import Matched, queue_shares
+from queueing.carry_over._matched import Matched
 from queueing.carry_over._stretch import ALL_BUSY, BUSY, LAST_QUEUE, OVERTIME, QUEUE, REACH, SERVING, TOTALS
 from queueing.system import System
 from queueing.waits import Miss
@@ -40,15 +40,17 @@ class Questions:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """What a headcount gives. `missing` has a column a question; `mean_wait` and `abandonment` one a class.
+    """What a headcount gives. `missing` has a column a question, as has `counted`, the share of arrivals
+    that it is a share of. `mean_wait` and `abandonment` have a column a class.
 
-    The rest is for `Horizon`, and has an entry a stretch: an interval, or the closing after one.
+    `laws` and `totals` are for `Horizon`, and have an entry a stretch: an interval, or the closing after one.
     """
 
     horizon: "Horizon"
     questions: Questions
     servers: Floats
     missing: Floats
+    counted: Floats
     mean_wait: Floats
     laws: list[Floats]
     totals: Floats
@@ -88,6 +90,11 @@ class Course:
     def reach(self) -> Ints:
         """For each interval, the last whose headcount its figures depend on."""
         return np.searchsorted(self.horizon.stretches, self._total(REACH), side="right") - 1
+
+    @property
+    def untested(self) -> Bools:
+        """Where matched loads may be more than 2.5 points out."""
+        return self.horizon.matched
 
     @cached_property
     def _closed(self) -> Bools:
@@ -146,7 +153,9 @@ class Horizon:
         if like is None:
             missing = np.zeros((len(servers), len(questions.classes)))
             means, totals = np.zeros(self.traffic.weights.shape), np.zeros((count, TOTALS))
-            like = Course(self, questions, servers, missing, means, [np.zeros((1, 0))] * count, totals)
+            like = Course(
+                self, questions, servers, missing, missing + 1, means, [np.zeros((1, 0))] * count, totals
+            )
         else:
             changed = np.append(np.flatnonzero(staff != self.staff(like.servers)), count)
             due[:-1] = changed[np.searchsorted(changed, np.arange(count))] <= like.totals[:, REACH]
@@ -182,9 +191,10 @@ class _Run:
     def __init__(self, like: Course, servers: Floats, questions: Questions) -> None:
         horizon = self._horizon = like.horizon
         shape = (len(servers), len(questions.classes))
-        missing = like.missing.copy() if questions is like.questions else np.zeros(shape)
+        same = questions is like.questions
+        shares = (like.missing.copy(), like.counted.copy()) if same else (np.zeros(shape), np.ones(shape))
         copies = (like.mean_wait.copy(), list(like.laws), like.totals.copy())
-        self.course = Course(horizon, questions, servers.copy(), missing, *copies)
+        self.course = Course(horizon, questions, servers.copy(), *shares, *copies)
         self._rule, negligible, tolerance, self.same_law = _ROUGH if questions.rough else _FINE
         thresholds = np.broadcast_to(questions.thresholds, shape)
         self._order = np.argsort(-thresholds, axis=1, kind="stable")
@@ -229,6 +239,7 @@ class _Run:
         elif questions.miss == "unanswered-of-staying":
             # Where nearly everyone has given up, rounding must not pass for service.
             waiting = np.where(1 - waiting - gone > 1e-7, waiting / np.maximum(1 - gone, 1e-7), 1.0)
+            course.counted[rows[:, None], self._order[rows]] = 1 - gone
         course.missing[rows[:, None], self._order[rows]] = waiting
         means = self._means[rows][:, horizon._ranks]
         course.mean_wait[rows] = np.where(means > _FOREVER * 1e-20, np.inf, np.maximum(means, 0))
@@ -239,6 +250,10 @@ class _Run:
                 time = np.broadcast_to(questions.thresholds, course.missing.shape)[rows].ravel()
                 share = waits.falling(np.arange(len(time)), time, questions.miss)[0] * factor
                 course.missing[rows] = np.minimum(share, 1).reshape(len(rows), -1)
+                if questions.miss == "unanswered-of-staying":
+                    answered = 1 - waits.falling(np.arange(len(time)), time, "unanswered")[0] * factor
+                    staying = np.clip(answered / np.maximum(1 - share, 1e-9), 0, 1)
+                    course.counted[rows] = staying.reshape(len(rows), -1)
             if questions.means:
                 waits, factor = matched.waits(np.arange(course.mean_wait.shape[1]))
                 course.mean_wait[rows] = (waits.mean * factor).reshape(len(rows), -1)
@@ -266,7 +281,5 @@ def _ranks(traffic: System) -> Ints | None:
 
 def _impatience(traffic: System) -> Floats:
     """The rate of giving up among those who wait. Classes count by their shares of the queue at full load."""
-    rates = np.atleast_1d(0.0 if traffic.patience is None else 1 / np.asarray(traffic.patience))
-    if (rates == rates[0]).all():
-        return np.full(len(traffic), rates[0])
-    return queue_shares(replace(traffic, servers=np.floor(traffic.load) + 1)) @ rates
+    full = replace(traffic, servers=np.floor(traffic.load) + 1)
+    return 1 / full.one_patience(np.zeros(len(traffic), dtype=np.int64)).overall

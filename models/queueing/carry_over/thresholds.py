@@ -57,5 +57,13 @@ def time_until(course: Course, classes: Ints, goals: Floats, miss: Miss) -> Floa
     # Short waits are nearly exponential, and those behind a backlog lie close to their mean.
     scale = np.where(np.isfinite(mean), mean, horizon.length[:, None])[rows, columns] / last_share
     guess = scale * np.where(scale > horizon.length[rows], 1, np.log(last_share / goal))
-    times[rows, columns] = time_to_fall(falling, goal, guess, 1e-3)
+    if np.array_equal(course.questions.classes, classes) and course.questions.miss == miss:
+        # Where the course's own threshold is near the answer, it is a better start.
+        time = np.broadcast_to(course.questions.thresholds, delay.shape)[rows, columns]
+        share = course.missing[rows, columns]
+        near = np.flatnonzero((share > goal / 4) & (share < 0.9 * last_share) & ~long[rows])
+        guess[near] = time[near] * np.log(last_share / goal)[near] / np.log(last_share[near] / share[near])
+        near = near[guess[near] != time[near]]
+        last_time[near], last_share[near] = time[near], share[near]
+    times[rows, columns] = time_to_fall(falling, goal, guess, 3e-3)
     return times

@@ -29,7 +29,10 @@ def floor_figure(overview: Overview) -> Iterator[Figure]:
 
 
 def proof_figure(overview: Overview) -> Iterator[Figure]:
-    """For a plan that meets targets over periods, whether fewer hours could."""
+    """For a plan with targets over periods or queues carried over, whether fewer hours could do."""
+    if overview.overtime_hours is not None:
+        yield Figure("proof", "Fewest hours", "searched, not proven", detail="counting overtime")
+        return
     if not (overview.has_periods and overview.holds) or np.isnan(gap := overview.gap):
         return
     weighed = any(pool.origin in ("given", "searched") for pool in overview.pools)

@@ -9,6 +9,7 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import count_of, format_percent, format_share
 from planner.document.words import hours_words, subject, where
+from planner.evaluators.carried import carry_over_advice
 from planner.studies.inputs import left_out_warnings
 from planner.studies.plan.view.contract import average_risk
 
@@ -30,6 +31,8 @@ def plan_risks(overview: Overview, failed: Mapping[str, Message]) -> Iterator[Me
         yield from average_risk(overview)
     if capped := sum(int((pool.binding == "max-servers").sum()) for pool in overview.pools):
         yield Message(f"The limit on servers is below the need in {count_of(capped, 'interval')}.")
+    if advice := carry_over_advice(overview.pools):
+        yield advice
     yield from strain(overview)
     if any(not pool.problem.rule.in_order and not _holds_far_tails(pool) for pool in overview.pools):
         yield Message(
