@@ -1,5 +1,6 @@
 """A kind of shift, as one row of the shifts table gives it. Times are whole seconds on the wall clock."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 HOUR = 3600
@@ -32,7 +33,10 @@ class Break:
 
 @dataclass(frozen=True)
 class Shift:
-    """`least` and `most` count the people who start this shift on one day, in one pool. Monday is day 0."""
+    """`least` and `most` count the people who start this shift on one day, in one pool. Monday is day 0.
+
+    A shift with a `date` starts on that day alone.
+    """
 
     name: str
     start: int
@@ -46,6 +50,15 @@ class Shift:
     most: int | None = None
     part_time: bool = False
     pool: str | None = None
+    date: dt.date | None = None
+
+    @property
+    def row(self) -> tuple[object, ...]:
+        """The same for each length that one row of the table offers, as they share `least` and `most`."""
+        return self.name, self.days, self.date, self.pool
+
+    def starts_on(self, date: dt.date) -> bool:
+        return date.weekday() in self.days and self.date in (None, date)
 
     @property
     def paid_hours(self) -> float:

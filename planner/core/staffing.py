@@ -16,7 +16,7 @@ from queueing.arrays import Floats
 _REPEATS_AFTER = {"time": 86400, "weekday": 7 * 86400}
 
 
-def scheduled_for(servers: Floats, shrinkage: float, fractional: bool = False) -> Floats:
+def scheduled_for(servers: Floats, shrinkage: Floats | float, fractional: bool = False) -> Floats:
     """The people to schedule so that `servers` are on duty: whole people, unless `fractional`."""
     gross = servers / (1 - shrinkage)
     # 21/0.7 is a hair above 30 in floating point, and a CSV holds a shrinkage of 1/6 to eight decimals.
@@ -24,7 +24,7 @@ def scheduled_for(servers: Floats, shrinkage: float, fractional: bool = False) -
     return gross if fractional else np.ceil(gross - rounding) + 0.0
 
 
-def servers_from(scheduled: Floats, shrinkage: float, fractional: bool = False) -> Floats:
+def servers_from(scheduled: Floats, shrinkage: Floats | float, fractional: bool = False) -> Floats:
     """The most servers that `scheduled` people give: the inverse of `scheduled_for`."""
     net = scheduled * (1 - shrinkage)
     return net if fractional else np.round(net) - (scheduled_for(np.round(net), shrinkage) > scheduled)

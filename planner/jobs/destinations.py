@@ -15,7 +15,7 @@ from planner.writers.formats import WRITERS
 from planner.writers.paths import check_is_no_input, check_writable, real
 
 _PLACEHOLDERS = {"{date}": "%Y-%m-%d", "{time}": "%H%M%S"}
-_ONLY_SUFFIX = {"shifts.starts": ".csv", "run.manifest": ".json"}
+_ONLY_SUFFIX = {"shifts.starts": ".csv", "shifts.lines": ".csv", "run.manifest": ".json"}
 
 
 @dataclass(frozen=True)

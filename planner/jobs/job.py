@@ -48,6 +48,7 @@ class ShiftsStep:
     file: str
     rules: ShiftRules
     read: ReadOptions
+    for_targets: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,9 +119,10 @@ def _job(path: Path, content: bytes, document: Table) -> Job:
         settings,
         _verify(document["verify"], settings) if "verify" in document else None,
         _whatif(document["whatif"]) if "whatif" in document else None,
-        _shifts(document["shifts"]) if "shifts" in document else None,
+        _shifts(document["shifts"], "verify" in document) if "shifts" in document else None,
         execution,
-        outputs | {"shifts.starts": _names(document.get("shifts", {}), "shifts", "starts")},
+        outputs
+        | {f"shifts.{key}": _names(document.get("shifts", {}), "shifts", key) for key in ("starts", "lines")},
         *_names(run, "run", "manifest") or [f"{path.stem}.manifest.json"],
         *_names(run, "run", "state") or [f".{path.name}.state"],
     )
@@ -197,9 +199,17 @@ def _whatif(table: Table) -> WhatIfStep:
     return WhatIfStep(scenarios, sweeps, _names(table, "whatif", "path"))
 
 
-def _shifts(table: Table) -> ShiftsStep:
+def _shifts(table: Table, verified: bool) -> ShiftsStep:
+    if verified and table.get("for_targets"):
+        raise InputError(
+            "shifts.for_targets goes by the formulas, so it would drop the servers that [verify] adds.",
+            "Leave one of the two out.",
+        )
     if not (files := _names(table, "shifts", "path")):
         raise InputError('[shifts] names no table of shifts. Add path = "shifts.csv".')
     with speaking_of("shifts"):
         rules = ShiftRules(**_among(table, schema.RULES))
-        return ShiftsStep(files[0], rules, _reading(table, schema.SHIFTS_READING))
+        rules.check_lines_wanted("lines" in table)
+        return ShiftsStep(
+            files[0], rules, _reading(table, schema.SHIFTS_READING), table.get("for_targets", False)
+        )

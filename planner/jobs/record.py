@@ -120,4 +120,8 @@ def _options(job: Job) -> dict[str, Any]:
 
 def _shifts_options(step: ShiftsStep) -> dict[str, Any]:
     rules = {key: None if value == math.inf else value for key, value in asdict(step.rules).items()}
-    return {"path": step.file} | rules | {key: getattr(step.read, key) for key in SHIFTS_READING}
+    return (
+        {"path": step.file, "for_targets": step.for_targets}
+        | rules
+        | {key: getattr(step.read, key) for key in SHIFTS_READING}
+    )

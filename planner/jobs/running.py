@@ -138,7 +138,7 @@ def _files(results: Results, places: Destinations) -> Iterator[tuple[str, Path, 
                 yield key, path, writer_for(result, path)
             else:
                 assert results.schedule is not None
-                yield key, path, table_writer(results.schedule.starts)
+                yield key, path, table_writer(getattr(results.schedule, key.removeprefix("shifts.")))
 
 
 def _text_writer(text: str) -> Writer:

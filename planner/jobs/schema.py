@@ -73,7 +73,15 @@ TABLES: dict[str, dict[str, Kinds]] = {
     "plan": {"outputs": _TEXTS},
     "verify": {"outputs": _TEXTS, **SIMULATION},
     "whatif": {"scenarios": _TEXTS, "sweeps": _TEXTS, "path": _TEXTS, "outputs": _TEXTS},
-    "shifts": {"path": _TEXT, "outputs": _TEXTS, "starts": _TEXT, **RULES, **SHIFTS_READING},
+    "shifts": {
+        "path": _TEXT,
+        "outputs": _TEXTS,
+        "starts": _TEXT,
+        "lines": _TEXT,
+        "for_targets": frozenset({bool}),
+        **RULES,
+        **SHIFTS_READING,
+    },
     "run": {"manifest": _TEXT, "state": _TEXT, **EXECUTION},
 }
 

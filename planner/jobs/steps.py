@@ -19,7 +19,8 @@ from planner.read.shifts import read_shifts
 from planner.studies.inputs import check_names
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import plan
-from planner.studies.shifts import Schedule, shifts
+from planner.studies.shifts import Schedule
+from planner.studies.shifts.study import cover, meet_targets
 from planner.studies.verify.study import verify
 from planner.studies.whatif import Scenario, WhatIf
 from planner.studies.whatif.requests import Request, gather
@@ -131,7 +132,11 @@ def _schedule(job: Job, step: ShiftsStep, staffing: Plan, record: Record) -> Sch
     path = job.locate(step.file)
     with unchanged(job, "shifts", path) as file:
         record.inputs.append(file)
-        schedule = shifts(staffing, path, step.rules, read=step.read)
+        table = read_shifts(path, step.read)
+    if step.for_targets:
+        schedule = meet_targets(staffing, table, step.rules)
+    else:
+        schedule = cover(staffing.to_staffing(), table, step.rules)
     return replace(
         schedule, notes=renamed(schedule.notes, job, path), warnings=renamed(schedule.warnings, job, path)
     )

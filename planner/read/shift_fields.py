@@ -5,8 +5,10 @@ import re
 from planner.core.errors import InputError
 from planner.core.shift import DAY, EVERY_DAY, HOUR, Break
 from planner.core.units import parse_duration
+from planner.read.cells import fold
+from planner.read.clock import parse_clock, time_of_day
+from planner.read.vocabulary import WEEKDAYS
 
-_CLOCK = re.compile(r"(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d))?|h)?\s*(?:([ap])\.?\s?m\.?)?")
 _HOURS_MINUTES = re.compile(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d))?")
 _RANGE = re.compile(r"\s*[-–—]\s*|\s+(?:to|and)\s+")
 _AT = re.compile(r"\s*@\s*|\s+(?:at|between|within)\s+")
@@ -20,29 +22,31 @@ _DAY_GROUPS = {
     **dict.fromkeys(("weekend", "weekends"), frozenset((5, 6))),
 }
 _FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "pt", "part time", "part-time"), True),
-    **dict.fromkeys(("", "no", "n", "false", "0", "0.0", "ft", "full time", "full-time"), False),
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "✓", "pt", "part time", "part-time"), True),
+    **dict.fromkeys(("", "-", "no", "n", "false", "0", "0.0", "ft", "full time", "full-time"), False),
 }
 
 
-def parse_clock(text: str, where: str) -> int:
-    """Seconds after midnight, from 09:30, 9, 0930, 9:30 pm or 24:00."""
-    if found := _CLOCK.fullmatch(re.sub(r"^(\d+)\.0$", r"\1", text.strip().lower())):
-        hours, minutes, seconds = (int(part or 0) for part in found.groups()[:3])
-        if not found[4] or 1 <= hours <= 12:
-            hours = hours % 12 + 12 * (found[4] == "p") if found[4] else hours
-            if (clock := hours * HOUR + minutes * 60 + seconds) <= DAY:
-                return clock
-    raise InputError(f"{where}: {text!r} is not a time of day. Write it like 09:30 or 9:30 pm.")
+def parse_time(text: str, where: str) -> int:
+    """Seconds after midnight."""
+    if (seconds := time_of_day(text)) is None:
+        raise InputError(f"{where}: {text!r} is not a time of day.", "Write it like 09:30 or 9:30 pm.")
+    return seconds
+
+
+def ends_of(text: str) -> list[str]:
+    """The two ends of a range, or the text alone."""
+    parts = _RANGE.split(text.strip().lower(), maxsplit=1)
+    return parts if all(parts) else [text]
 
 
 def parse_window(text: str, where: str) -> tuple[int, int]:
     """A time of day or a range of them. The end is on the next day if it is the earlier of the two."""
-    parts = _RANGE.split(text.strip().lower(), maxsplit=1)
-    if not all(parts):
-        parts = [text]
-    first, last = parse_clock(parts[0], where) % DAY, parse_clock(parts[-1], where)
-    return first, first + (last - first) % DAY
+    ends = [parse_time(end, where) for end in ends_of(text)]
+    # The shared parser knows that the 1 of 1-3 pm is after noon.
+    clock = parse_clock(text) if len(ends) > 1 else None
+    first = (ends[0] if clock is None else clock.seconds) % DAY
+    return first, first + (ends[-1] - first) % DAY
 
 
 def parse_shift_length(text: str, where: str) -> int:
@@ -69,7 +73,7 @@ def _length(text: str, where: str, hours_up_to: int, minutes: tuple[int, int], e
             seconds *= HOUR if seconds <= hours_up_to else 60 if in_minutes else seconds > minutes[1]
     if not 60 <= seconds <= DAY:
         raise InputError(
-            f"{where}: {text!r} is not a length from a minute to 24 hours. Write it like {example}."
+            f"{where}: {text!r} is not a length from a minute to 24 hours.", f"Write it like {example}."
         )
     return round(seconds)
 
@@ -102,7 +106,7 @@ def _break(text: str, shift_length: int, place: int, count: int, where: str) -> 
 
 def _time_into_shift(text: str, where: str) -> int:
     # The 3 of 3-5h is in hours.
-    return round(parse_duration(text.replace(",", ".") + "h" * text[-1:].isdigit(), where))
+    return round(parse_duration(text.replace(",", ".") + ("h" if text[-1:].isdigit() else ""), where))
 
 
 def _spread_break(length: int, shift_length: int, place: int, count: int) -> Break:
@@ -124,31 +128,38 @@ def parse_days(text: str, where: str) -> frozenset[int]:
             days |= {(ends[0] + k) % 7 for k in range((ends[-1] - ends[0]) % 7 + 1)}
         else:
             raise InputError(
-                f"{where}: {text!r} does not name days of the week. Write them like Mon-Fri or Sat Sun."
+                f"{where}: {text!r} does not name days of the week.", "Write them like Mon-Fri or Sat Sun."
             )
     return frozenset(days) or EVERY_DAY
 
 
 def _weekday(word: str) -> int:
-    return next((k for k, name in enumerate(_DAY_NAMES) if len(word) > 1 and name.startswith(word)), -1)
+    begun = (k for k, name in enumerate(_DAY_NAMES) if len(word) > 1 and name.startswith(word))
+    return next(begun, WEEKDAYS.get(fold(word), -1))
 
 
 def parse_amount(text: str, where: str) -> float:
     """A number of 0 or more, with any currency sign or code. The reader has settled its decimal mark."""
     found = _AMOUNT.fullmatch(text)
     if not found or float(found[1]) > 1e12:
-        raise InputError(f"{where}: {text!r} is not a number of 0 or more. Write it like 12 or 152.50.")
+        raise InputError(f"{where}: {text!r} is not a number of 0 or more.", "Write it like 12 or 152.50.")
     return float(found[1])
 
 
 def parse_people(text: str, where: str) -> int:
     people = parse_amount(text, where)
     if not people.is_integer():
-        raise InputError(f"{where}: {text!r} is not a whole number of people. Round it, or leave it blank.")
+        raise InputError(
+            f"{where}: {text!r} is not a whole number of people.", "Round it, or leave it blank."
+        )
     return int(people)
+
+
+def is_flag(text: str) -> bool:
+    return text.strip().lower() in _FLAGS
 
 
 def parse_flag(text: str, where: str) -> bool:
     if (flag := _FLAGS.get(text.strip().lower())) is None:
-        raise InputError(f"{where}: {text!r} is neither yes nor no. Write one of those.")
+        raise InputError(f"{where}: {text!r} is neither yes nor no.", "Write one of those.")
     return flag

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from planner.document.result import Result
-from planner.report import plan_page, shifts_page
+from planner.report import plan_page
 from planner.report.page import Page, Section
 from planner.report.render import render
 from planner.studies.plan.result import Plan
 from planner.studies.queue.study import QueueResult
-from planner.studies.shifts import Schedule
 
 
 def write_report(result: Result, path: Path) -> None:
@@ -23,8 +22,6 @@ def page_of(result: Result) -> Page:
             return plan_page.plan_page(result, summary)
         case QueueResult():
             return plan_page.queue_page(result, summary)
-        case Schedule():
-            return shifts_page.shifts_page(result, summary)
     return Page(
         title=summary.title,
         headline=summary.headline,

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from planner.document.result import Result, Summary
-from planner.studies.shifts import Schedule
 
 # A class's columns begin with its name, which may be anything, so only a column's ending is read.
 _ENDINGS = {
@@ -52,9 +51,7 @@ def workbook_tables(result: Result, summary: Summary) -> list[SheetTable]:
 
 
 def _further_frames(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
-    match result:
-        case Schedule():
-            yield "Starts", result.starts
+    yield from ()
 
 
 def _without_idle_pool(frame: pd.DataFrame) -> pd.DataFrame:

@@ -5,8 +5,10 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+import pandas as pd
 import pytest
 
+import planner
 from planner.core.errors import InputError
 from planner.core.staffing import Staffing
 from planner.studies.shifts import ShiftRules, shifts
@@ -68,7 +70,7 @@ def test_pools_are_covered_and_limited_separately():
 def test_no_need_takes_no_shifts():
     schedule = shifts(need([0, 0]), ONE_SHIFT)
     assert (schedule.met, schedule.cost, schedule.gap, len(schedule.starts)) == (True, 0, 0, 0)
-    assert schedule.summary().headline == "Every interval is covered by 0 shifts, at a cost of 0.00."
+    assert schedule.document().headline == "Every interval is covered by 0 shifts, at a cost of 0.00."
 
 
 def test_a_third_of_shifts_may_be_one_in_three():
@@ -94,8 +96,8 @@ def test_a_shortfall_has_its_reason(columns, cells, rules, shortfall, why):
     assert (schedule.met, schedule.status) == (False, "optimal")
     assert schedule.cover["shortfall"].tolist() == shortfall
     assert schedule.cover["reason"][1] == why
-    uncovered = next(t.frame for t in schedule.summary().tables if t.title == "Not covered")
-    assert rows(uncovered, "Until", "Hours short", "Why") == [("10:00", sum(shortfall), why)]
+    uncovered = next(t.frame for t in schedule.document().tables if t.key == "uncovered")
+    assert rows(uncovered, "until", "hours_short", "why") == [("10:00", sum(shortfall), why)]
 
 
 @pytest.mark.parametrize(
@@ -124,6 +126,11 @@ def test_least_people_that_contradict_a_limit(rules, message):
         {"max_headcount": -1},
         {"max_part_time": 130},
         {"cyclic": "no"},
+        {"days_per_week": 8},
+        {"days_off": "apart"},
+        {"days_off": "together"},
+        {"min_rest": 11},
+        {"max_hours_per_week": "200h", "days_per_week": 5},
     ],
 )
 def test_bad_rules_are_refused(rules):
@@ -131,7 +138,31 @@ def test_bad_rules_are_refused(rules):
         ShiftRules(**rules)
 
 
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_a_plan_and_its_files_need_the_same_people(tmp_path, suffix):
+    demand = pd.DataFrame({"interval": ["08:00", "08:30"], "volume": 1, "aht": 60})
+    plan = planner.plan(demand, planner.Settings("80/20", shrinkage=1 / 6, min_servers=10))
+    planner.write(plan, path := tmp_path / f"plan.{suffix}")
+    for requirement in (plan, path):
+        assert rows(shifts(requirement, ONE_SHIFT).cover, "need", "servers") == [(12, 10)] * 2
+
+
+def test_a_shortfall_is_spread_in_proportion_to_need():
+    schedule = shifts(need([10, 20, 30]), HOUR_SHIFTS, ShiftRules(max_headcount=48))
+    assert schedule.cover["shortfall"].tolist() == [2, 4, 6]
+
+
+def test_breaks_even_out_the_spare_people():
+    shift = table("name,start,length,cost,breaks|a,08:00,5h,1,1h at 09:00-12:00")
+    cover = shifts(need([30, 12, 6, 9, 30]), shift).cover
+    assert (cover["scheduled"] - cover["need"]).tolist() == [0, 11, 11, 11, 0]
+
+
 def test_rules_may_be_text():
+    lines = replace(
+        ShiftRules(days_per_week=5, max_hours_per_week="37:30", min_rest="11"), days_off="Together"
+    )
+    assert (lines.max_hours_per_week, lines.min_rest, lines.days_off) == (37.5, 11, "together")
     rules = replace(ShiftRules(max_part_time="25%", time_limit="2m"), gap="1%")
     assert (rules.max_part_time, rules.time_limit, rules.gap) == (0.25, 120, 0.01)
 
@@ -157,4 +188,5 @@ def test_json():
     search = {"status": "optimal", "gap": 0, "totals": totals}
     pool = {"name": None, "shrinkage": None, "starts": [start], "intervals": intervals, **search}
     expected = {"format": 1, "met": True, "cyclic": False, "pools": [pool], **search}
+    expected |= {"notes": [], "warnings": []}
     assert json.loads(json.dumps(result, allow_nan=False)) == expected

@@ -104,7 +104,7 @@ def test_stopping_within_the_gap_is_not_called_optimal():
     schedule = shifts(*week("30m at 1h-3h"), ShiftRules(cyclic=True, gap=0.05))
     assert (schedule.status, schedule.met) == ("within_gap", True)
     assert 0 < schedule.gap <= 0.05
-    assert "stopped within the gap" in dict(schedule.summary().facts)["Search"]
+    assert "stopped within the gap" in schedule.document().figure("cost").detail
 
 
 def test_a_schedule_stopped_by_the_time_limit_says_so():
@@ -112,7 +112,7 @@ def test_a_schedule_stopped_by_the_time_limit_says_so():
     assert (schedule.status, schedule.met) == ("time_limit", True)
     assert schedule.gap > 0
     assert schedule.cost == pytest.approx(schedule.starts["cost"].sum())
-    assert "not proven best" in schedule.summary().risks[0]
+    assert "not proven best" in schedule.document().caveats[0]
 
 
 def test_no_schedule_in_time_has_no_cost():
@@ -121,4 +121,4 @@ def test_no_schedule_in_time_has_no_cost():
     assert schedule.to_dict()["totals"]["cost"] is None
     assert schedule.starts.empty
     assert "--time-limit" in schedule.cover["reason"][0]
-    assert schedule.summary().headline.startswith("No schedule was found")
+    assert schedule.document().headline.startswith("No schedule was found")

@@ -1,5 +1,6 @@
 """The shifts table as planners write it."""
 
+import pandas as pd
 import pytest
 
 from planner.core.errors import InputError
@@ -8,7 +9,7 @@ from planner.read import ReadOptions
 from planner.read import shift_fields as cells
 from planner.read.shifts import read_shifts
 from planner.studies.shifts import shifts
-from scheduling.cases import need, table
+from scheduling.cases import need, rows, table
 
 H = 3600
 
@@ -28,7 +29,7 @@ def only_shift(text, **options):
     ],
 )
 def test_times_of_day(texts, hours):
-    assert {cells.parse_clock(text, "start") for text in texts} == {hours * H}
+    assert {cells.parse_time(text, "start") for text in texts} == {hours * H}
 
 
 @pytest.mark.parametrize(
@@ -108,10 +109,105 @@ def test_a_column_of_another_name():
     assert only_shift("name,start,length,outlay|a,08:00,8h,12", columns={"cost": "outlay"}).cost == 12
 
 
-def test_an_unknown_column_is_warned_of():
+def test_a_column_that_only_labels_is_warned_of():
     assert (
         "'colour'" in shifts(need([1]), table("name,start,length,cost,colour|a,08:00,8h,1,red")).warnings[0]
     )
+
+
+def from_file(tmp_path, text, **options):
+    (path := tmp_path / "shifts.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
+    return read_shifts(path, ReadOptions(**options)).shifts
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("active", "0"),
+        ("skill", "Spanish"),
+        ("valid_until", "2027-01-01"),
+        ("M,W,F", "1,1,0"),
+        ("bonus", "25"),
+    ],
+)
+def test_any_other_unknown_column_is_refused_with_advice_that_works(tmp_path, columns, cells):
+    text = f"name,start,length,{columns}|a,08:00,8h,{cells}"
+    with pytest.raises(InputError, match="could change the schedule") as refusal:
+        from_file(tmp_path, text)
+    (advised,) = refusal.value.message.advised
+    assert len(from_file(tmp_path, text, columns=dict([advised.value.split("=")]))) == 1
+
+
+@pytest.mark.parametrize(
+    "days", ["monday,tuesday,wednesday,thursday,friday,saturday,sunday", "Lun,Mar,Mié,Jue,Vie,Sáb,Dom"]
+)
+@pytest.mark.parametrize("flags", ["1,1,1,1,1,0,0", "x,x,x,x,x,,"])
+def test_weekday_flags_keep_a_shift_off_saturday(tmp_path, days, flags):
+    text = f"name,start,end,{days}|day,08:00,16:00,{flags}"
+    assert from_file(tmp_path, text)[0].days == set(range(5))
+    assert shifts(need([2, 2], "2027-03-06T09:00"), table(text)).cover["shortfall"].tolist() == [2, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,start_time,duration|2027-03-02,08:00,8",
+        "day,start,end|2 March 2027,08:00,16:00",
+        "start,end|2027-03-02 08:00,2027-03-02 16:00",
+        "date,start,end|02/03/2027,08:00,16:00|13/03/2027,08:00,16:00",
+    ],
+)
+def test_a_dated_shift_runs_on_its_date_alone(text):
+    schedule = shifts(need(([1] + [0] * 23) * 3), table(text))
+    assert rows(schedule.starts, "day", "start", "end") == [("2027-03-02", "08:00", "16:00")]
+    with pytest.raises(InputError, match="has no dates"):
+        shifts(need([1], start=None), table(text))
+
+
+def test_a_spreadsheets_own_dates(tmp_path):
+    stamps = pd.to_datetime(["2027-03-02 00:00", "2027-03-02 22:00", "2027-03-03 06:00"])
+    pd.DataFrame([stamps], columns=["date", "start", "end"]).to_excel(
+        path := tmp_path / "s.xlsx", index=False
+    )
+    (shift,) = read_shifts(path, ReadOptions()).shifts
+    assert (str(shift.date), shift.start, shift.length) == ("2027-03-02", 22 * H, 8 * H)
+
+
+@pytest.mark.parametrize(
+    "columns", ["break,break_duration", "Break time,Break (min)", "lunch start,lunch length"]
+)
+def test_a_breaks_time_and_length_in_two_columns(columns):
+    shift = only_shift(f"name,start,end,{columns}|day,08:00,16:30,12:00,30")
+    assert shift.breaks == (Break(1800, 12 * H, 12.5 * H, True),)
+
+
+@pytest.mark.parametrize("lengths", ["length|a,08:00,10,3,2h-4h", "min_length,max_length|a,08:00,10,3,2,4"])
+def test_a_range_of_lengths_shares_its_rows_limit(lengths):
+    schedule = shifts(need([4, 4, 2, 1]), table(f"name,start,rate,max_people,{lengths}"))
+    assert sorted(rows(schedule.starts, "end", "cost")) == [("10:00", 20), ("11:00", 30), ("12:00", 40)]
+    assert schedule.cover["reason"][0] == "max_people is reached on a"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hour,Early,Day|8,1,0|9,1,1|10,0,0|11,0,1",
+        "Start,Early,Day|08:00-09:00,x,|09:00-10:00,x,x|11:00-12:00,,x",
+        "Shift,08:00,09:00,10:00,11:00|Early,1,1,0,0|Day,0,1,0,1",
+        "Name,8,9,10,11|Early,1,1,0,0|Day,0,1,0,1",
+    ],
+)
+def test_a_table_of_who_covers_which_hour(tmp_path, text):
+    found = [(shift.name, shift.start, shift.length, shift.breaks) for shift in from_file(tmp_path, text)]
+    assert found == [("Early", 8 * H, 2 * H, ()), ("Day", 9 * H, 3 * H, (Break(H, 10 * H, 11 * H, True),))]
+
+
+def test_a_marked_night_runs_past_midnight_and_has_its_cost(tmp_path):
+    text = (
+        "hour,night|" + "|".join(f"{hour},{int(hour < 6 or hour >= 22)}" for hour in range(24)) + "|cost,190"
+    )
+    (night,) = from_file(tmp_path, text)
+    assert (night.start, night.length, night.cost) == (22 * H, 8 * H, 190)
 
 
 @pytest.mark.parametrize(
@@ -131,6 +227,19 @@ def test_an_unknown_column_is_warned_of():
         ("name,start,length,cost|a,08:00,40,1", "length: '40' is not a length"),
         ("name,start,length,end,cost|a,08:00,7.5h,16:00,1", "08:00 to 16:00 is not 7.5 hours"),
         ("name,start,length,cost|a,08:00-16:00,8h,1", "start and its end"),
+        ("name,start,length|a,08:00-16:00,7.5h", "start and its end"),
+        ("name,start,latest_start,length,end|a,08:00,10:00,8h,16:00", "no one end"),
+        ("name,start,length,cost|a,08:00,4h-8h,100", "one cost cannot fit"),
+        ("name,start,length,end|a,08:00,4h-8h,16:00", "no one end"),
+        ("name,start,length|a,08:00,08:00-16:00", "looks like a start and an end"),
+        ("name,start,length,max_hours|a,08:00,4h,8", "range of lengths is unclear"),
+        ("name,start,end,break,break_duration|a,08:00,16:00,30m,30", "not a time of day"),
+        ("name,start,end,mon|a,08:00,16:00,3", "neither yes nor no"),
+        ("name,start,end|a,2027-03-01 08:00,2027-03-02 16:00", "not within 24 hours"),
+        ("name,date,start,length|a,01/03/2027,08:00,8h", "--day-first"),
+        ("name,date,start,length|a,soon,08:00,8h", "not a date"),
+        ("period,a,b|1,1,0|2,1,1|3,0,1", "numbered intervals"),
+        ("hour,a,b|8,1,0|9,1,1|11,0,1", "unevenly spaced"),
         ("name,start,latest_start,length,cost|a,09:00,08:00,8h,1", "latest start, 08:00, is before 09:00"),
         ("name,start,length,cost,days|a,08:00,8h,1,1-5", "does not name days"),
         ("name,start,length,cost,breaks|a,08:00,8h,1,30m at 4:00", "breaks do not fit"),

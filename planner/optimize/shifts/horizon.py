@@ -4,6 +4,7 @@ Times are seconds on the wall clock, from the midnight that opens the first day.
 clock says so, and whoever is on duty in the hour that clocks repeat is on duty for both passes.
 """
 
+import datetime as dt
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -43,8 +44,8 @@ class Horizon:
     def clocks_change(self) -> bool:
         return bool((np.diff(self.opens) != np.diff(self.timeline.elapsed)).any())
 
-    def weekday(self, day: int) -> int:
-        return (self.first_day.weekday() + day) % 7
+    def date(self, day: int) -> dt.date:
+        return self.first_day.date() + dt.timedelta(days=day)
 
     def label(self, day: int) -> str | None:
         """A day for programs: its ISO date, its weekday, or None where the requirement has times alone."""

@@ -7,28 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.errors import InputError
-from planner.core.staffing import PoolStaffing
+from planner.core.messages import Message, option
+from planner.core.staffing import PoolStaffing, scheduled_for, servers_from
 from planner.core.timeline import Timeline
 from planner.core.units import count_of, format_share
 
-# 21 / (1 - 0.3) is 30 people, though in floating point it is a shade more.
-_ROUNDING = 1e-9
 _MOST_PEOPLE = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Need:
-    """`available` is the share of people on duty who serve. `shrinkage` is None unless it was stated."""
+    """`lost` is the share of people on duty who do not serve. `shrinkage` is None unless it was stated."""
 
     pool: str | None
     timeline: Timeline
     people: NDArray[np.int64]
-    available: NDArray[np.float64]
+    lost: NDArray[np.float64]
     shrinkage: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
+    most_servers: int | None = None
 
     def servers(self, on_duty: NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.floor(on_duty * self.available + _ROUNDING).astype(np.int64)
+        return servers_from(on_duty.astype(float), self.lost).clip(0, self.most_servers).astype(np.int64)
 
 
 def need_of(pool: PoolStaffing, shrinkage: float | None, source: str) -> Need:
@@ -38,19 +38,22 @@ def need_of(pool: PoolStaffing, shrinkage: float | None, source: str) -> Need:
     scheduled = pool.scheduled
     if shrinkage is None:
         shrinkage = pool.shrinkage
-    elif pool.shrinkage and not math.isclose(shrinkage, pool.shrinkage):
+    elif pool.shrinkage and not math.isclose(shrinkage, pool.shrinkage, abs_tol=1e-8):
         scheduled = None
         notes.append(
             f"Shrinkage of {format_share(shrinkage)} replaces the {format_share(pool.shrinkage)} in {source}."
         )
-    available = np.full(len(pool), 1 - (shrinkage or 0.0))
+    lost = np.full(len(pool), shrinkage or 0.0)
     if shrinkage is None and scheduled is not None and (scheduled > pool.servers).any():
-        available = _least_available(pool.servers, scheduled)
+        lost = 1 - _least_available(pool.servers, scheduled)
         notes.append(
-            f"{source} has more scheduled than servers but states no shrinkage, so the cover is netted by "
-            "each interval's own ratio, which may understate it. --shrinkage states it."
+            Message(
+                f"{source} has more scheduled than servers but states no shrinkage, so cover is netted by "
+                "each interval's own ratio, which may understate it.",
+                f"{option('shrinkage')} states it.",
+            )
         )
-    people = _whole(_whole(pool.servers) / available)
+    people = scheduled_for(_whole(pool.servers), lost)
     if scheduled is not None:
         if raised := int((people > _whole(scheduled)).sum()):
             notes.append(
@@ -59,20 +62,25 @@ def need_of(pool: PoolStaffing, shrinkage: float | None, source: str) -> Need:
             )
         people = np.maximum(people, _whole(scheduled))
     if people.max() > _MOST_PEOPLE:
-        raise InputError(f"{source} needs over {_MOST_PEOPLE:,} people at once. Check its servers column.")
-    return Need(pool.name, pool.timeline, people.astype(np.int64), available, shrinkage, tuple(notes))
+        raise InputError(f"{source} needs over {_MOST_PEOPLE:,} people at once.", "Check its servers column.")
+    return Need(
+        pool.name, pool.timeline, people.astype(np.int64), lost, shrinkage, tuple(map(Message, notes))
+    )
 
 
 def _check(pool: PoolStaffing, source: str) -> None:
     if not len(pool):
-        raise InputError(f"{source} has no intervals. Give a row for each, with interval and servers.")
+        raise InputError(f"{source} has no intervals.", "Give a row for each, with interval and servers.")
     if not pool.timeline.length >= 1:
-        raise InputError(f"{source} does not show how long its intervals are. State it, like --interval 30m.")
+        raise InputError(
+            f"{source} does not show how long its intervals are.",
+            f"State it, like {option('interval', '30m')}.",
+        )
     for values in (pool.servers, pool.scheduled):
         if values is not None and len(bad := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))):
             raise InputError(
-                f"{source} has no usable headcount for {pool.timeline.describe(int(bad[0]))}. "
-                "Give a number of 0 or more."
+                f"{source} has no usable headcount for {pool.timeline.describe(int(bad[0]))}.",
+                "Give a number of 0 or more.",
             )
 
 
@@ -84,4 +92,4 @@ def _least_available(servers: NDArray[np.float64], scheduled: NDArray[np.float64
 
 
 def _whole(people: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.ceil(people - _ROUNDING)
+    return scheduled_for(people, 0.0)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from planner.core.messages import Message, option
 from planner.core.shift import DAY, Shift
 from planner.core.shift_rules import ShiftRules
 from planner.core.units import format_share
@@ -10,10 +11,13 @@ from planner.optimize.shifts.horizon import Horizon, Pieces
 from planner.optimize.shifts.programme import Crew, part_time_ratio
 from planner.optimize.shifts.starts import Start
 
-NO_SHIFT = "no shift is on duty then"
-NIGHT_BEFORE = "only a shift begun before the first day is on duty then (--cyclic wraps the horizon)"
-ON_BREAK = "every shift on duty then is on a break"
-OUT_OF_TIME = "time ran out before cover was found (raise --time-limit)"
+NO_SHIFT = Message("no shift is on duty then")
+NIGHT_BEFORE = Message(
+    "only a shift begun before the first day is on duty then", f"({option('cyclic')} wraps the horizon)"
+)
+ON_BREAK = Message("every shift on duty then is on a break")
+NO_LINE = Message("no further weekly line with a shift then keeps to the rules and limits")
+OUT_OF_TIME = Message("time ran out before cover was found", f"(raise {option('time_limit')})")
 
 
 class Explainer:
@@ -34,21 +38,21 @@ class Explainer:
         self._from_eve = {
             piece
             for shift in shifts
-            if not horizon.cyclic and horizon.weekday(-1) in shift.days
+            if not horizon.cyclic and shift.starts_on(horizon.date(-1))
             for piece in pieces.within(shift.latest_start - DAY, shift.length)
         }
         self._able: dict[int, list[Start]] = defaultdict(list)
         for start in starts:
-            for piece in start.workable():
+            for piece in start.workable:
                 self._able[piece].append(start)
-        self._on_shift: Counter[tuple[Shift, int]] = Counter()
+        self._on_shift: Counter[tuple[object, int]] = Counter()
         self._on_day: Counter[int] = Counter()
         for crew in crews:
-            self._on_shift[crew.start.shift, crew.start.day] += crew.people
+            self._on_shift[crew.start.shift.row, crew.start.day] += crew.people
             self._on_day[crew.start.date] += crew.people
         self._part_time_full = _part_time_full(crews, rules.max_part_time)
 
-    def reason(self, piece: int) -> str:
+    def reason(self, piece: int) -> Message:
         if not (able := self._able[piece]):
             return (
                 ON_BREAK if piece in self._spanned else NIGHT_BEFORE if piece in self._from_eve else NO_SHIFT
@@ -63,10 +67,12 @@ class Explainer:
         if self._part_time_full and any(s.shift.part_time and not self._day_is_full(s) for s in others):
             share = format_share(self._rules.max_part_time or 0)
             causes.append(f"part-time shifts are at their limit of {share}")
-        return "; ".join(causes) or ON_BREAK
+        if causes:
+            return Message("; ".join(causes))
+        return ON_BREAK if self._rules.days_per_week is None else NO_LINE
 
     def _is_full(self, start: Start) -> bool:
-        return start.shift.most is not None and self._on_shift[start.shift, start.day] >= start.shift.most
+        return start.shift.most is not None and self._on_shift[start.shift.row, start.day] >= start.shift.most
 
     def _day_is_full(self, start: Start) -> bool:
         return self._rules.max_headcount is not None and self._on_day[start.date] >= self._rules.max_headcount

@@ -1,105 +1,176 @@
-"""Solve the blocks within one time limit: full cover at least cost, or else the least shortfall first."""
+"""Solve the blocks within one time limit. Each aim is minimised in turn, and then held for those after it:
 
+1. what is left undone, if not all can be done: the hours short, or the service missed;
+2. the cost;
+3. the people, if there are weekly lines;
+4. how unevenly the shortfall, and then the spare people, are spread.
+"""
+
+import math
 import time
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from planner.core.errors import InputError
+from planner.core.messages import option
 from planner.core.shift_rules import ShiftRules
 from planner.core.units import format_share
-from planner.optimize import milp
-from planner.optimize.shifts.programme import Block, Crew, Programme
+from planner.optimize.shifts.lines import Line
+from planner.optimize.shifts.programme import Block, Crew, Programme, cost_of
+
+# With more choices than this, a block first gets a quick draft, and evening out moves only its breaks.
+_MANY_CHOICES = 10_000
+# Evening out is limited by counts and not by seconds, so that the same input gives the same schedule.
+_EVENING_NODES, _EVENING_GAP = 50, 0.01
+_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`crews` is None if time ran out before any were found. No schedule as full costs less than `bound`.
+    """`crews` is None if time ran out before any were found. `losses` say what they leave undone.
 
-    `fullest` says that no schedule covers more; `finished` that the search for cost also ran its course.
+    No schedule that does as much costs less than `bound`, and none as cheap has fewer than `least_people`.
+    `fullest` says that none does more; `finished` that the search for cost also ran its course.
     """
 
-    crews: list[Crew] | None = None
+    crews: Sequence[Crew] | None = None
+    lines: Sequence[Line] = ()
+    losses: tuple[float, ...] = ()
     bound: float = 0.0
+    least_people: int = 0
     fullest: bool = False
     finished: bool = False
 
 
-def solve_all(blocks: Sequence[Block], rules: ShiftRules) -> list[Solution]:
-    """Give each block a share of the time, then give what is left to those that did not finish."""
+def solve_all(blocks: Sequence[Block], rules: ShiftRules, seconds: float) -> list[Solution]:
+    """Draft the large blocks, give each block a share of the time, then the rest to those not finished."""
     from planner.optimize import milp  # noqa: F401  Loaded before the clock starts.
 
-    deadline = time.monotonic() + rules.time_limit
-    solutions = [Solution()] * len(blocks)
+    deadline = time.monotonic() + seconds
+    solutions = [_draft(block, rules, deadline) if _is_large(block) else Solution() for block in blocks]
     allowed = [0.0] * len(blocks)
     for _ in range(2):
         waiting = [k for k, solution in enumerate(solutions) if not solution.finished]
         for done, k in enumerate(waiting):
             now = time.monotonic()
             share = (deadline - now) / (len(waiting) - done)
-            # The search is the same each time, so it is only worth repeating with longer.
+            # The search is the same each time, so it is only worth repeating with much longer.
             if share > allowed[k]:
-                allowed[k] = share
-                solutions[k] = _better(blocks[k], solutions[k], _solve(blocks[k], rules, now + share))
+                allowed[k] = 1.5 * share
+                solutions[k] = _better(solutions[k], _solve(blocks[k], rules, now + share))
     return solutions
 
 
-def _solve(block: Block, rules: ShiftRules, deadline: float) -> Solution:
-
-    programme = Programme(block, rules, partial=False)
-    programme.problem.setObjective(programme.cost())
-    outcome = milp.run(programme.problem, deadline, rules.gap)
-    if outcome.found:
-        return Solution(programme.crews(), outcome.bound, fullest=True, finished=outcome.finished)
-    return _solve_partial(block, rules, deadline) if outcome.finished else Solution()
+def _is_large(block: Block) -> bool:
+    choices = sum(1 + sum(map(len, start.breaks)) for start in block.starts)
+    return choices > _MANY_CHOICES
 
 
-def _solve_partial(block: Block, rules: ShiftRules, deadline: float) -> Solution:
-
-    programme = Programme(block, rules, partial=True)
-    programme.problem.setObjective(programme.shortfall())
-    # Half the time is kept back, because this first solution takes no heed of cost.
-    first = milp.run(programme.problem, (time.monotonic() + deadline) / 2, gap=0)
-    if not first.found:
-        if first.finished:
-            raise _contradiction(rules)
+def _draft(block: Block, rules: ShiftRules, deadline: float) -> Solution:
+    """One place for each break makes a far smaller programme, whose first solution comes at once."""
+    if time.monotonic() >= deadline:
         return Solution()
-    crews = programme.crews()
-    # Shortfalls differ by whole seconds, so half of one is room for rounding alone.
-    programme.problem += programme.shortfall() <= _shortfall(block, crews) + 0.5 / 60
-    programme.problem.setObjective(programme.cost())
-    second = milp.run(programme.problem, deadline, rules.gap, start=first)
-    if not second.found:
-        return Solution(crews, fullest=first.finished)
-    return Solution(programme.crews(), second.bound, first.finished, first.finished and second.finished)
+    draft = _solve(block.with_breaks_fixed(), rules, deadline, nodes=0)
+    whole = draft.crews is not None and not draft.losses
+    return Solution(draft.crews, draft.lines, draft.losses, block.least_cost() if whole else 0, fullest=whole)
+
+
+class _Stages:
+    """One programme, minimised for one aim after another."""
+
+    def __init__(self, programme: Programme, deadline: float) -> None:
+        self.programme, self._deadline = programme, deadline
+        self._held: Any = None
+
+    def minimise(self, aim: Any, share: float, gap: float, nodes: int | None) -> Any:
+        """With `share` of the time left. Where none is left, the variables keep the last solution."""
+        from planner.optimize import milp
+
+        problem, now = self.programme.problem, time.monotonic()
+        problem.setObjective(aim)
+        outcome = milp.run(problem, now + share * (self._deadline - now), gap, self._held, nodes)
+        if outcome.found:
+            self._held = outcome
+            problem += aim <= aim.value() + _TOLERANCE * (1 + 1e-4 * outcome.objective)
+        return outcome
+
+
+def _solve(block: Block, rules: ShiftRules, deadline: float, nodes: int | None = None) -> Solution:
+    stages = _Stages(Programme(block, rules, partial=False), deadline)
+    if block.goal is not None:
+        block.goal.require(stages.programme)
+    cheapest = stages.minimise(stages.programme.cost(), _cost_share(block), rules.gap, nodes)
+    if cheapest.found:
+        found = Solution(bound=cheapest.bound, fullest=True, finished=cheapest.finished)
+        return _completed(found, stages, rules, nodes)
+    return _solve_partial(block, rules, deadline, nodes) if cheapest.finished else Solution()
+
+
+def _solve_partial(block: Block, rules: ShiftRules, deadline: float, nodes: int | None) -> Solution:
+    stages = _Stages(programme := Programme(block, rules, partial=True), deadline)
+    outcomes: list[Any] = []
+    for loss in [programme.shortfall()] if block.goal is None else block.goal.losses(programme):
+        # Time is kept back, because a first solution takes no heed of cost.
+        outcomes.append(stages.minimise(loss, 0.8 if outcomes else 0.5, 0, nodes))
+        if not outcomes[0].found:
+            if outcomes[0].finished:
+                raise _contradiction(rules)
+            return Solution()
+    losses, fullest = (
+        tuple(round(own.objective, 3) for own in outcomes),
+        all(own.finished for own in outcomes),
+    )
+    if block.goal is not None and fullest:
+        bound, finished = programme.cost().value(), True
+    else:
+        cheapest = stages.minimise(programme.cost(), _cost_share(block), rules.gap, nodes)
+        bound, finished = cheapest.bound, fullest and cheapest.finished
+    found = Solution(losses=losses, bound=bound, fullest=fullest, finished=finished)
+    return _completed(found, stages, rules, nodes)
+
+
+def _cost_share(block: Block) -> float:
+    """Of the time left. The rest is for the aims after the cost."""
+    return 0.9 if block.network is None else 0.75
+
+
+def _completed(found: Solution, stages: _Stages, rules: ShiftRules, nodes: int | None) -> Solution:
+    programme = stages.programme
+    if nodes is None and programme.block.network is not None:
+        fewest = stages.minimise(programme.people(), 0.7, rules.gap, None)
+        found = replace(found, least_people=math.ceil(fewest.bound - _TOLERANCE))
+    # Where service decides who is short, it leaves nothing to even out.
+    if nodes is None and not (programme.short and programme.block.goal):
+        _even_out(stages)
+    return replace(found, crews=programme.crews(), lines=programme.lines())
+
+
+def _even_out(stages: _Stages) -> None:
+    programme = stages.programme
+    if _is_large(programme.block):
+        programme.hold_starts()
+    if programme.short:
+        stages.minimise(programme.uneven_shortfall(), 0.6, _EVENING_GAP, _EVENING_NODES)
+    stages.minimise(programme.uneven_spare(), 1, _EVENING_GAP, _EVENING_NODES)
 
 
 def _contradiction(rules: ShiftRules) -> InputError:
-    limits = [] if rules.max_headcount is None else [f"--max-headcount {rules.max_headcount}"]
+    limits = [] if rules.max_headcount is None else [option("max_headcount", rules.max_headcount)]
     if rules.max_part_time is not None:
-        limits.append(f"--max-part-time {format_share(rules.max_part_time)}")
+        limits.append(option("max_part_time", format_share(rules.max_part_time)))
+    if rules.days_per_week is not None:
+        limits += [option("days_per_week", rules.days_per_week), *rules.line_limits]
     return InputError(
-        f"No schedule can give every shift its min_people and keep to {' and '.join(limits)}. "
-        "Raise the limit, or lower min_people."
+        f"No schedule can give every shift its min_people and keep to {' and '.join(limits)}.",
+        "Ease the limit, or lower min_people.",
     )
 
 
-def _better(block: Block, old: Solution, new: Solution) -> Solution:
+def _better(old: Solution, new: Solution) -> Solution:
     if old.crews is None or new.finished:
         return new
     if new.crews is None:
         return old
-    old_rank, new_rank = ((_shortfall(block, crews), cost_of(crews)) for crews in (old.crews, new.crews))
-    best = new if new_rank <= old_rank else old
-    return replace(best, bound=max(old.bound, new.bound)) if old_rank[0] == new_rank[0] else best
-
-
-def _shortfall(block: Block, crews: Sequence[Crew]) -> float:
-    on_duty: Counter[int] = Counter()
-    for crew in crews:
-        on_duty.update(dict.fromkeys(crew.on_duty(), crew.people))
-    return sum(max(need - on_duty[piece], 0) * block.minutes[piece] for piece, need in block.need.items())
-
-
-def cost_of(crews: Sequence[Crew]) -> float:
-    return round(float(sum(crew.people * crew.start.shift.cost for crew in crews)), 8)
+    best = min(new, old, key=lambda own: (own.losses, cost_of(own.crews or ()), len(own.lines)))
+    return replace(best, bound=max(old.bound, new.bound)) if old.losses == new.losses else best

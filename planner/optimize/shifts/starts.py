@@ -1,8 +1,10 @@
 """Every start that the solver may choose: a shift, a day and a time, with the places for its breaks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
+from random import Random
 from typing import NamedTuple
 
 from planner.core.errors import InputError
@@ -34,10 +36,24 @@ class Start:
     pieces: list[int]
     breaks: tuple[tuple[Place, ...], ...]
 
+    @property
+    def time(self) -> int:
+        """`begin`, brought round to the horizon's start if that repeats."""
+        return self.date * DAY + self.begin % DAY
+
+    @cached_property
     def workable(self) -> set[int]:
         """The pieces that some placing of the breaks leaves on duty."""
         forced = (set(places[0].pieces).intersection(places[-1].pieces) for places in self.breaks)
         return set(self.pieces).difference(*forced)
+
+    def with_breaks_fixed(self, random: Random) -> "Start":
+        """With one place for each break, taken by chance so that like shifts do not all rest at once."""
+        chosen, free_from = [], 0
+        for rest, places in zip(self.shift.breaks, self.breaks, strict=True):
+            chosen.append(place := random.choice([place for place in places if place.begin >= free_from]))
+            free_from = place.begin + rest.length
+        return replace(self, breaks=tuple((place,) for place in chosen))
 
 
 class Pattern(NamedTuple):
@@ -50,17 +66,21 @@ class Pattern(NamedTuple):
 def possible_starts(shifts: Sequence[Shift], horizon: Horizon) -> tuple[Pieces, list[Start]]:
     """The starts that touch some interval, by day, and the pieces into which they cut the intervals."""
     patterns = [(shift, pattern) for shift in shifts for pattern in _patterns(shift, horizon)]
-    choices = horizon.days * sum(1 + sum(map(len, pattern.breaks)) for _, pattern in patterns)
+    choices = sum(
+        (1 if shift.date else horizon.days) * (1 + sum(map(len, pattern.breaks)))
+        for shift, pattern in patterns
+    )
     if choices > MOST_CHOICES:
         raise InputError(
             f"These shifts give {choices:,} choices of start and break over {horizon.days:,} days, and the "
-            f"most is {MOST_CHOICES:,}. Schedule fewer days at once, or narrow the windows."
+            f"most is {MOST_CHOICES:,}.",
+            "Schedule fewer days at once, or narrow the windows.",
         )
     pieces = Pieces.of(horizon, (time for shift, pattern in patterns for time in _changes(shift, pattern)))
     starts = []
     for day, (shift, pattern) in product(range(horizon.days), patterns):
         begin = day * DAY + pattern.begin
-        if horizon.weekday(day) in shift.days and (span := pieces.within(begin, shift.length)):
+        if shift.starts_on(horizon.date(day)) and (span := pieces.within(begin, shift.length)):
             date = begin // DAY % horizon.days if horizon.cyclic else begin // DAY
             starts.append(Start(shift, day, date, begin, span, _places(shift, pattern, day, horizon, pieces)))
     return pieces, starts

@@ -1,38 +1,42 @@
-"""The result of scheduling: who starts when, and the cover that they give."""
+"""The result of scheduling: who starts when, and the cover and service that they give."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from planner.core.shift import format_clock
+from planner.core.messages import Message
 from planner.core.shift_rules import ShiftRules
 from planner.core.staffing import PoolStaffing, Staffing
-from planner.document.result import Summary
+from planner.document import Document
 from planner.optimize.shifts.pool import STATUSES, PoolSchedule, Status
-from planner.optimize.shifts.programme import Crew
-
-_START_COLUMNS = ("day", "shift", "start", "end", "breaks", "people", "part_time", "paid_hours", "cost")
+from planner.studies.base import StudyResult
+from planner.studies.plan.result import Plan
+from planner.studies.shifts import records
+from planner.studies.shifts.view import ScheduleView
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule:
-    """Shifts for each pool and day. `starts` and `cover` are its two tables."""
+class Schedule(StudyResult):
+    """Shifts for each pool and day. `starts`, `cover` and `lines` are its tables.
+
+    Attributes:
+        service: For shifts chosen against targets, what `evaluate` gives for their cover; otherwise None.
+        covering_cost: With targets over periods, the cost of shifts that hold them in every interval.
+    """
 
     pools: tuple[PoolSchedule, ...]
     rules: ShiftRules
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    def __repr__(self) -> str:
-        return f"Schedule(status={self.status!r}, met={self.met}, cost={self.cost})"
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    service: Plan | None = None
+    covering_cost: float | None = None
 
     @property
     def met(self) -> bool:
-        """Whether a schedule was found that covers every interval."""
-        return self.status != "no_solution" and not any(pool.shortfall.any() for pool in self.pools)
+        """Whether a schedule was found that covers every interval, or that meets every target."""
+        covered = self.status != "no_solution" and not any(pool.shortfall.any() for pool in self.pools)
+        return covered and (self.service is None or self.service.met)
 
     @property
     def status(self) -> Status:
@@ -40,34 +44,56 @@ class Schedule:
         return max((pool.status for pool in self.pools), key=STATUSES.index)
 
     @property
+    def totals(self) -> dict[str, Any]:
+        """What JSON output calls `totals`."""
+        totals = records.totals(self.pools, self.rules.days_per_week is not None)
+        if self.covering_cost is not None:
+            saving = round(self.covering_cost - totals["cost"], 8)
+            totals |= {"covering_cost": self.covering_cost, "saving": saving}
+        return totals
+
+    @property
     def cost(self) -> float | None:
         """None if time ran out before every pool had a schedule."""
-        return _totals(self.pools)["cost"]
+        return self.totals.get("cost")
 
     @property
     def gap(self) -> float | None:
         """The largest share of the cost that a better search could still save."""
-        return _gap(self.pools)
+        return records.gap(self.pools)
+
+    @property
+    def people(self) -> int | None:
+        """The people to employ, one for each weekly line; None unless lines were asked for and found."""
+        return self.totals.get("people")
+
+    @property
+    def people_proven(self) -> bool:
+        """Whether no schedule that does as much for as little has fewer lines."""
+        return self.people == sum(pool.least_people for pool in self.pools)
 
     @property
     def paid_hours(self) -> float:
-        return sum(pool.paid_hours for pool in self.pools)
+        return float(self.totals["paid_hours"])
 
     @property
     def required_hours(self) -> float:
-        return sum(pool.hours(pool.need.people) for pool in self.pools)
+        return float(self.totals["required_hours"])
 
     @property
     def starts(self) -> pd.DataFrame:
         """A row for each group of people who start a shift together and take the same breaks."""
-        return self._joined(_starts_frame)
+        return records.of_all(self.pools, records.starts_frame)
 
     @property
     def cover(self) -> pd.DataFrame:
         """Need beside cover, a row for each pool and interval. It reads back as a staffing table."""
-        return self._joined(
-            lambda pool: pd.DataFrame({"interval": pool.need.timeline.column(), **_cover(pool)})
-        )
+        return records.of_all(self.pools, records.cover_frame)
+
+    @property
+    def lines(self) -> pd.DataFrame:
+        """A row for each weekly line and day that it works; none unless `days_per_week` was given."""
+        return records.of_all(self.pools, records.lines_frame)
 
     def to_frame(self) -> pd.DataFrame:
         return self.cover
@@ -78,7 +104,7 @@ class Schedule:
             PoolStaffing(
                 pool.need.pool,
                 pool.need.timeline,
-                pool.need.servers(pool.on_duty).astype(float),
+                pool.servers.astype(float),
                 pool.on_duty.astype(float),
                 pool.need.shrinkage,
             )
@@ -87,89 +113,21 @@ class Schedule:
         return Staffing(pools, "the schedule")
 
     def to_dict(self) -> dict[str, Any]:
+        with_lines = self.rules.days_per_week is not None
         return {
             "format": 1,
             "met": self.met,
             "status": self.status,
             "gap": self.gap,
+            **({"people_proven": self.people_proven} if with_lines else {}),
             "cyclic": self.rules.cyclic,
-            "totals": _totals(self.pools),
-            "pools": [_pool_dict(pool) for pool in self.pools],
+            "totals": self.totals,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "pools": [records.pool_dict(pool, with_lines) for pool in self.pools],
+            **({} if self.service is None else {"service": self.service.to_dict()}),
         }
 
-    def summary(self) -> Summary:
-        from planner.studies.shifts.view import summarise
-
-        return summarise(self, self.pools)
-
-    def _joined(self, frame_of: Callable[[PoolSchedule], pd.DataFrame]) -> pd.DataFrame:
-        frames = [frame_of(pool) for pool in self.pools]
-        if self.pools[0].need.pool is not None:
-            for frame, pool in zip(frames, self.pools, strict=True):
-                frame.insert(0, "pool", pool.need.pool)
-        return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
-
-
-def _totals(pools: tuple[PoolSchedule, ...]) -> dict[str, float | None]:
-    costs = [pool.cost for pool in pools if pool.cost is not None]
-    return {
-        "cost": round(math.fsum(costs), 8) if len(costs) == len(pools) else None,
-        "shifts": sum(crew.people for pool in pools for crew in pool.crews),
-        "paid_hours": sum(pool.paid_hours for pool in pools),
-        "required_hours": sum(pool.hours(pool.need.people) for pool in pools),
-        "short_hours": sum(pool.hours(pool.shortfall) for pool in pools),
-    }
-
-
-def _gap(pools: tuple[PoolSchedule, ...]) -> float | None:
-    if (cost := _totals(pools)["cost"]) is None:
-        return None
-    return sum((pool.cost or 0) - pool.bound for pool in pools) / cost if cost else 0.0
-
-
-def _cover(pool: PoolSchedule) -> dict[str, list[Any]]:
-    return {
-        "servers": pool.need.servers(pool.on_duty).tolist(),
-        "scheduled": pool.on_duty.tolist(),
-        "need": pool.need.people.tolist(),
-        "shortfall": pool.shortfall.tolist(),
-        "reason": list(pool.reasons),
-    }
-
-
-def _start(crew: Crew, pool: PoolSchedule) -> dict[str, Any]:
-    shift, begin = crew.start.shift, crew.start.begin
-    return {
-        "day": pool.horizon.label(crew.start.date),
-        "shift": shift.name,
-        "start": format_clock(begin),
-        "end": format_clock(begin + shift.length),
-        "breaks": [
-            {"start": format_clock(place.begin), "end": format_clock(place.begin + rest.length)}
-            for place, rest in zip(crew.breaks, shift.breaks, strict=True)
-        ],
-        "people": crew.people,
-        "part_time": shift.part_time,
-        "paid_hours": crew.people * shift.paid_hours,
-        "cost": round(crew.people * shift.cost, 8),
-    }
-
-
-def _starts_frame(pool: PoolSchedule) -> pd.DataFrame:
-    rows = [_start(crew, pool) for crew in pool.crews]
-    for row in rows:
-        row["breaks"] = " + ".join(f"{rest['start']}-{rest['end']}" for rest in row["breaks"])
-    return pd.DataFrame(rows, columns=list(_START_COLUMNS))
-
-
-def _pool_dict(pool: PoolSchedule) -> dict[str, Any]:
-    columns = {"interval": pool.need.timeline.labels(), **_cover(pool)}
-    return {
-        "name": pool.need.pool,
-        "status": pool.status,
-        "gap": _gap((pool,)),
-        "shrinkage": pool.need.shrinkage,
-        "totals": _totals((pool,)),
-        "starts": [_start(crew, pool) for crew in pool.crews],
-        "intervals": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
-    }
+    def document(self) -> Document:
+        view = ScheduleView(self.pools, self.rules, self.service, self.totals, self.status, self.met)
+        return replace(view.document(), notes=self.notes, warnings=self.warnings)
