@@ -1,6 +1,6 @@
 """A headcount for each pool and interval, and how it lines up with a forecast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,8 @@ def servers_from(scheduled: Floats, shrinkage: Floats | float, fractional: bool 
 class PoolStaffing:
     """One pool's `servers` in each interval, and `scheduled` (before shrinkage) if the table gave it.
 
-    Both may be fractional. `timeline.length` is NaN where a single row cannot show it.
+    Both may be fractional. `timeline.length` is NaN where a single row cannot show it, and `has_ends` says
+    that the table stated it.
     """
 
     name: str | None
@@ -42,9 +43,22 @@ class PoolStaffing:
     servers: NDArray[np.float64]
     scheduled: NDArray[np.float64] | None = None
     shrinkage: float | None = None
+    has_ends: bool = False
 
     def __len__(self) -> int:
         return len(self.servers)
+
+    def cut(self, lengths: Floats | float, step: int) -> "PoolStaffing":
+        """The same headcount in intervals of `step` seconds, from rows that last `lengths`."""
+        counts = np.broadcast_to(np.round(np.divide(lengths, step)).astype(np.int64), len(self))
+        rows = np.repeat(np.arange(len(self)), counts)
+        into = (np.arange(len(rows)) - (counts.cumsum() - counts)[rows]) * step
+        whole = self.timeline.take(rows)
+        timeline = replace(
+            whole, local=whole.local + into.astype("m8[s]"), elapsed=whole.elapsed + into, length=float(step)
+        )
+        scheduled = None if self.scheduled is None else self.scheduled[rows]
+        return replace(self, timeline=timeline, servers=self.servers[rows], scheduled=scheduled)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +77,9 @@ class Staffing:
         Unless it must be `complete`, an interval with volume and no row has no servers either.
         """
         staffed = self._pool_named(pool.name)
+        own, wanted = staffed.timeline.length, pool.timeline.length
+        if staffed.has_ends and own > wanted and own % wanted == 0:
+            staffed = staffed.cut(own, round(wanted))
         rows = self._rows_for(staffed.timeline, pool.timeline)
         missing = np.flatnonzero((rows < 0) & (pool.volume.sum(axis=1) > 0))
         self._check_length(staffed.timeline, pool.timeline, covers=not len(missing))
@@ -93,7 +110,7 @@ class Staffing:
         raise InputError(f"{self.source} has no rows for pool {name!r}, only for {names}. Add its rows.")
 
     def _check_length(self, staffed: Timeline, wanted: Timeline, covers: bool) -> None:
-        if len(staffed) == 1 or staffed.length == wanted.length:
+        if np.isnan(staffed.length) or staffed.length == wanted.length:
             return
         # A plan for a sparse forecast has gaps that only look like longer intervals.
         if covers and staffed.length > wanted.length:

@@ -13,11 +13,11 @@ from planner.read.columns.body import data_rows, load_body
 from planner.read.columns.fields import TIME_FIELDS, undecided
 from planner.read.columns.header import Header
 from planner.read.columns.layout import Layout
+from planner.read.columns.row_times import read_starts
 from planner.read.findings import Floats, Ints, Log, Mask, Rows, quote
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions
 from planner.read.rows.handle_times import read_handle_times
-from planner.read.rows.row_times import read_starts
 
 # For each figure, the words in a header that name it.
 _HEADERS = {

@@ -19,6 +19,11 @@ _LINKS = {"de", "del", "of", "feira", "st", "nd", "rd", "er", "at", "t", "年", 
 # A spreadsheet writes one of these before a time that has no date.
 _NO_DATE = re.compile(r"(?:1899-12-3[01]|1900-01-0[01]|(?:30/12|12/30)/1899|0?[01][/.]0?[01][/.]1900)[ T]*")
 
+_YEAR = r"(?:19|20)\d\d"
+_MONTH = re.compile(
+    rf"([a-z]+)\.?(?: de |[-/ ]?){_YEAR}|{_YEAR}[-/ ]([a-z]+)\.?|{_YEAR}[-/]\d\d|\d\d?[-/]{_YEAR}"
+)
+
 
 @dataclass(frozen=True)
 class Day:
@@ -54,12 +59,22 @@ def parse_day(text: str) -> Day | None:
     if months and len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         return _certain(year, vocabulary.MONTHS[months[-1]] + 1, day, weekday)
+    if not names and is_month(text):
+        year = max(numbers, key=len)
+        return _certain(year, vocabulary.MONTHS[months[-1]] + 1 if months else min(numbers, key=len), "1", -1)
     if len(numbers) == 1 and len(numbers[0]) == 8:
         return _certain(numbers[0][:4], numbers[0][4:6], numbers[0][6:], weekday)
     if len(numbers) == 3:
         return _from_numbers(numbers, weekday)
     # With no year, as in `Mon 4 Jan`, only the weekday is certain.
     return Day(weekday=weekday) if names and len(numbers) + len(months) in (0, 2) else None
+
+
+def is_month(text: str) -> bool:
+    """Whether a text names a whole month, as `Apr 2024`, `2024-04` and `04/2024` do."""
+    found = _MONTH.fullmatch(fold(text).strip())
+    name = found and (found[1] or found[2])
+    return bool(found) and (not name or name in vocabulary.MONTHS)
 
 
 def _from_numbers(numbers: list[str], weekday: int) -> Day | None:

@@ -5,6 +5,7 @@ from functools import partial
 
 from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
+from planner.core.units import SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL, minutes_slip
 from planner.read.achieved import shows_abandonment
 from planner.read.columns.fields import field_of
 from planner.read.columns.header import Header, choose_table
@@ -17,6 +18,7 @@ from planner.read.logs.log_layout import LogLayout, is_log, log_layout
 from planner.read.logs.summing import log_demand
 from planner.read.options import ReadOptions, Source
 from planner.read.rows.entries import Entries, read_entries
+from planner.read.rows.lengths import refuse_unread_durations
 from planner.read.rows.pools import build_pools
 
 
@@ -53,11 +55,14 @@ def read_with_layout(
     if isinstance(layout, LogLayout):
         return log_demand(name, layout, options, log), layout
     entries = read_entries(layout, options, log)
-    _warn_of_merged_teams(layout, entries, log)
+    _warn_of_merged_teams(entries, log)
     pools = build_pools(entries, options)
     _refuse_hourly_rates(layout, pools, options, log)
+    _refuse_unread_durations(layout, pools, options, log)
     if not any(pool.volume.any() for pool in pools):
         log.warn("Every volume is zero.")
+    log.warnings += minutes_slip(options.aht or "", "aht", SHORTEST_USUAL_AHT)
+    log.warnings += minutes_slip(options.interval or "", "interval", SHORTEST_USUAL_INTERVAL)
     raise_warnings(log.warnings)
     lost = tuple(entries.class_names) if log.rejected else ()
     demand = Demand(pools, name, tuple(log.notes), tuple(log.warnings), log.rejected or {}, lost)
@@ -95,11 +100,16 @@ def _refuse_hourly_rates(
         )
 
 
-def _warn_of_merged_teams(layout: Layout, entries: Entries, log: Log) -> None:
-    roles = layout.roles()
-    for place, column in entries.body.columns.items():
-        is_site = place not in roles and label_of(column.header).field == "site"
-        if is_site and "pool" not in layout.keys and len(column.texts) > 1:
+def _refuse_unread_durations(
+    layout: Layout, pools: tuple[PoolDemand, ...], options: ReadOptions, log: Log
+) -> None:
+    if options.interval is None and "length" not in layout.keys:
+        refuse_unread_durations(layout.header, layout.roles(), {pool.timeline.length for pool in pools}, log)
+
+
+def _warn_of_merged_teams(entries: Entries, log: Log) -> None:
+    for column in entries.spare:
+        if label_of(column.header).field == "site" and entries.rows.pools is None and len(column.texts) > 1:
             log.warn(
                 f"All rows were planned as one team, whatever their {quote(column.header)}.",
                 f"To staff each apart, give {option('column', 'pool=' + column.header)}.",

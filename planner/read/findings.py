@@ -38,9 +38,11 @@ class Log:
         if (message := Message(fact, advice)) not in self.warnings:
             self.warnings.append(message)
 
-    def error(self, fact: str, advice: str = "", row: int | None = None) -> InputError:
+    def error(
+        self, fact: str, advice: str = "", row: int | None = None, kind: type[InputError] = InputError
+    ) -> InputError:
         where = self.source if row is None else f"{self.source}, row {row}"
-        return InputError(Message(fact, advice).after(f"{where}: "))
+        return kind(Message(fact, advice).after(f"{where}: "))
 
 
 def raise_warnings(messages: Iterable[str]) -> None:

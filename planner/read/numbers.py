@@ -118,10 +118,10 @@ def parse_number(text: str, mark: str) -> float:
     return float(digits.replace(",", ".")) if digits.count(",") < 2 else np.nan
 
 
-def read_counts(column: Column, mark: str, what: str, rows: Rows) -> Floats:
-    """Numbers that cannot be negative, such as volumes. A blank or a dash is NaN; any other fault stops."""
+def read_counts(column: Column, mark: str, what: str, rows: Rows, signed: bool = False) -> Floats:
+    """Volumes and the like, negative only if `signed`. A blank or a dash is NaN; any other fault stops."""
     numbers = distinct_numbers(column, mark)[column.codes] + 0.0
-    bad: Mask = ~((numbers >= 0) & (numbers <= 1e12))
+    bad: Mask = ~((signed | (numbers >= 0)) & (abs(numbers) <= 1e12))
     if bad.any():
         bad &= ~column.blank
     if bad.any():

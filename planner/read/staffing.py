@@ -1,6 +1,6 @@
 """Reading a headcount for each interval: a planner's own table, or a plan as CSV, workbook or JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,20 +9,25 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
 from planner.core.staffing import PoolStaffing, Staffing
-from planner.core.units import parse_share
+from planner.core.units import format_duration, parse_share
+from planner.read import limits
 from planner.read.cells import Column, Sheet
+from planner.read.clock import DAY
 from planner.read.columns.body import data_rows, load_body
 from planner.read.columns.fields import TIME_FIELDS, best_column, field_of, free_labels, time_columns
 from planner.read.columns.header import Header, choose_table
+from planner.read.columns.labels import names_duration
 from planner.read.columns.layout import STAFFING_FIELDS
+from planner.read.columns.row_times import Starts, read_starts
+from planner.read.columns.split_times import with_times_joined
 from planner.read.containers.opening import fetch, sheets_of, source_name
 from planner.read.containers.plan_json import is_json, plan_frame
 from planner.read.containers.spreadsheet import is_called
 from planner.read.findings import Floats, Ints, Log, Rows, quote, raise_warnings
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, Source, stated_length
+from planner.read.rows.lengths import across_clock_changes, refuse_unread_durations
 from planner.read.rows.placing import place, with_length
-from planner.read.rows.row_times import Starts, read_starts
 from planner.read.rows.spellings import rows_by_pool, with_pools
 
 
@@ -55,6 +60,9 @@ def read_staffing(source: Source | Staffing, options: ReadOptions | None = None)
     starts = read_starts({field: columns[field] for field in TIME_FIELDS if field in columns}, options, rows)
     counts = _figures(columns, layout.header.sheet.separator, options, rows)
     pools = tuple(_pool(pool, chosen, starts, counts, options, rows) for pool, chosen in rows_by_pool(rows))
+    if starts.lengths is None and options.interval is None:
+        lengths = {pool.timeline.length for pool in pools}
+        refuse_unread_durations(layout.header, layout.places.values(), lengths, log)
     raise_warnings(log.warnings)
     return Staffing(pools, name, tuple(log.notes), tuple(log.warnings))
 
@@ -68,6 +76,7 @@ def _sheets(source: Source, options: ReadOptions, log: Log) -> list[Sheet]:
 
 
 def _layout(header: Header, log: Log, options: ReadOptions) -> _Layout:
+    header = with_times_joined(header, options, log)
     forced = {
         field: header.place_of(field, name, log)
         for field, name in ((given.strip().lower(), name) for given, name in options.columns.items())
@@ -75,6 +84,10 @@ def _layout(header: Header, log: Log, options: ReadOptions) -> _Layout:
     }
     places = time_columns(header, forced, log)
     labels = free_labels(header, {*forced.values(), *places.values()})
+    for at in labels:
+        # A table of people has no handle time, so a duration can only be the row's.
+        if names_duration(header.names[at], units_too=False) and header.samples[at]:
+            places.setdefault("length", at)
     for field in ("pool", *STAFFING_FIELDS):
         if (at := forced[field] if field in forced else best_column(field, labels, header, log)) is not None:
             places[field] = at
@@ -159,27 +172,54 @@ def _pool(
             "Keep one row for each pool and interval.",
         ),
     )
-    stated = (
-        stated_length(options)
-        if starts.lengths is None
-        else float(np.nanmin(np.append(starts.lengths, np.inf)))
-    )
     length = placed.timeline.length
-    if stated is not None and stated < np.inf and not length < stated:
+    lengths = None if starts.lengths is None or np.isnan(starts.lengths).all() else starts.lengths
+    if lengths is None and (stated := stated_length(options)) is not None and not length < stated:
         length = stated
-    if starts.are_ends and np.isnan(length):
+    if starts.are_ends and lengths is not None:
+        length = float(np.nanmin(lengths))
+    if starts.are_ends and (np.isnan(length) or (lengths is not None and (lengths != length).any())):
         raise rows.error(
             0,
-            "one end cannot show when the interval starts.",
-            f"State its length, such as {option('interval', '30m')}.",
+            "the ends alone cannot show when each interval starts.",
+            f"Add the starts, or state one length for all, such as {option('interval', '30m')}.",
         )
     own = {field: values[chosen][placed.first_rows] for field, values in figures.items()}
     shrinkage = np.unique(own.get("shrinkage", []))
-    timeline = with_length(placed.timeline, length, starts.are_ends, rows.log)
-    return PoolStaffing(
+    pool = PoolStaffing(
         name,
-        timeline,
+        with_length(placed.timeline, length, starts.are_ends, rows.log),
         own["servers"],
         own.get("scheduled"),
         float(shrinkage[0]) if len(shrinkage) == 1 else None,
     )
+    if lengths is None:
+        return pool
+    lengths = across_clock_changes(lengths, starts.local)[placed.first_rows]
+    return _of_one_length(replace(pool, has_ends=True), lengths, rows.take(placed.first_rows))
+
+
+def _of_one_length(pool: PoolStaffing, lengths: Floats, rows: Rows) -> PoolStaffing:
+    """Rows that state their lengths, cut to the longest interval that fits them all."""
+    timeline, stated = pool.timeline, np.unique(lengths[~np.isnan(lengths)])
+    if len(stated) > 1:
+        rows.refuse(np.isnan(lengths), lambda _: Message("it has no end, unlike other rows.", "Fill it in."))
+    lengths = np.nan_to_num(lengths, nan=stated[0])
+    # An undated table comes round again, so its last row must end before its first.
+    lap = {"time": DAY, "weekday": 7 * DAY}.get(timeline.kind, np.inf)
+    room = np.append(np.diff(timeline.elapsed), timeline.elapsed[0] + lap - timeline.elapsed[-1])
+    wall = np.append(np.diff(timeline.local).astype(np.int64), 0)
+    rows.refuse(
+        lengths > np.maximum(room, wall),
+        lambda row: Message(
+            f"{timeline.describe(row)} lasts {format_duration(lengths[row])}, and so overlaps row "
+            f"{rows.lines[(row + 1) % len(rows)]}.",
+            "Give each time one row, with the whole headcount.",
+        ),
+    )
+    if len(stated) == 1:
+        return replace(pool, timeline=replace(timeline, length=float(stated[0])))
+    step = int(np.gcd.reduce(np.round(stated).astype(np.int64)))
+    limits.check_size(rows.log.source, int(lengths.sum()) // step, limits.MOST_ROWS, "intervals")
+    rows.log.note(f"Rows of different lengths were cut into intervals of {format_duration(step)}.")
+    return pool.cut(np.minimum(lengths, room), step)

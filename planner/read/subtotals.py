@@ -67,14 +67,3 @@ def total_rows(codes: Ints, names: Sequence[str], starts: Ints, volume: Floats, 
             continue
         dropped |= codes == code
     return dropped
-
-
-def warn_of_hidden_total(volume: Floats, classes: Sequence[str], log: Log) -> None:
-    """A class that always equals the sum of the others may be a total, or just half of a fixed split."""
-    whole = volume.sum(axis=1, keepdims=True)
-    if len(classes) > 2 and len(np.unique(whole[:100])) > 3:
-        for place in np.flatnonzero((abs(2 * volume - whole) <= 1e-9 * whole).all(axis=0)).tolist():
-            log.warn(
-                f"The class {quote(classes[place])} equals the sum of the others.",
-                "Delete it if it is a total.",
-            )

@@ -16,6 +16,7 @@ from planner.read.columns.fields import undecided
 from planner.read.columns.header import Header, choose_table
 from planner.read.columns.labels import without_brackets
 from planner.read.columns.layout import FIELDS, STAFFING_FIELDS
+from planner.read.columns.split_times import PARTS
 from planner.read.containers.opening import fetch, sheets_of, source_name
 from planner.read.findings import Log
 from planner.read.numbers import decimal_marks, parse_number
@@ -112,7 +113,7 @@ def _layout(
     for field, name in options.columns.items():
         if field in fields and (field not in FIELDS or header.places_of(name)):
             places[field] = header.place_of(field, name, log)
-        elif field not in (*fields, *FIELDS, *STAFFING_FIELDS, *LIST_FIELDS) and "." not in field:
+        elif field not in (*fields, *FIELDS, *STAFFING_FIELDS, *LIST_FIELDS, *PARTS) and "." not in field:
             raise log.error(
                 f"{option('column', field)}: there is no such field. The fields are {', '.join(fields)}."
             )

@@ -50,14 +50,20 @@ INTERVAL = _words(
 DATE = _words("date day fecha dia data datum tag jour weekday dow wochentag semana semaine week")
 HOUR = _words("hour hr hora stunde heure")
 TIME = HOUR | _words("time horario horaria uhrzeit zeit horaire")
-END = _words("end ending to until stop fin fim final hasta ate ende bis endzeit")
+END = _words(
+    "end ending to ends until till thru stop finish fin fim final termino hasta ate ende bis endzeit"
+)
+YEAR = _words("year yr yyyy ano anio jahr annee")
+MONTH = _words("month mes monat mois")
+DAY_OF_MONTH = _words("day dayofmonth dom dia tag jour")
+MINUTE = _words("minute min minuto")
 LENGTH = _words("duration length duracion duracao dauer lange duree minutes mins")
 TIME_NOISE = _words("utc gmt local of the de del da do du la d call contact forecast min minute")
 
 OFFERED = _words(
     "offered presented received incoming inbound arrivals arrival nco ofrecidas ofrecidos ofertadas "
     "recibidas entrantes oferecidas recebidas angeboten angebotene eingehend eingehende offerts presentes "
-    "recus entrants"
+    "recus entrants recibidos ofertados recebidos oferecidos"
 )
 VOLUME = OFFERED | _words(
     "volume volumes vol calls contacts interactions demand tasks tickets chats emails requests attendances "
@@ -85,16 +91,21 @@ MEAN = _words(
 )
 HANDLED = _words(
     "handled answered atendidas atendidos contestadas respondidas angenommen angenommene beantwortet "
-    "beantwortete bearbeitet bearbeitete traites repondus decroches"
+    "beantwortete bearbeitet bearbeitete traites repondus decroches contestados respondidos"
+)
+ABANDONED = _words(
+    "abandoned abandon abandons aban aband abn abandonadas abandonados abandonos abgebrochen abgebrochene "
+    "abandonnes"
 )
 # Figures that sit beside the demand in a report, and are neither volume nor handle time.
-OTHER_MEASURE = _words(
-    "unanswered transferred load ring idle abandoned abandon abandons abandonment aband abn lost missed "
+OTHER_MEASURE = ABANDONED | _words(
+    "share anteil "
+    "unanswered transferred load ring idle abandonment lost missed "
     "asa speed answer wait waiting delay rate pct percent percentage ratio sl sla occupancy utilisation "
     "utilization agents staff staffing headcount fte servers scheduled required shrinkage erlangs patience "
     "weight cost target variance error accuracy diff lower upper previous last ly cumulative id index "
-    "unnamed year month week minute row abandonadas perdidas espera tme tasa taxa agentes ocupacion "
-    "ocupacao abgebrochen abgebrochene verloren wartezeit quote agenten mitarbeiter abandonnes perdus "
+    "unnamed year month week minute row perdidas espera tme tasa taxa agentes ocupacion "
+    "ocupacao verloren wartezeit quote agenten mitarbeiter perdus "
     "attente taux ano mes jahr monat annee mois"
 )
 LEVEL = _words("level nivel niveau")

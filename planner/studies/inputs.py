@@ -81,7 +81,7 @@ def read_headcount(servers: Headcount, read: ReadOptions | None = None) -> float
     if isinstance(servers, Staffed):
         return servers.to_staffing()
     # The columns that were named are the demand's, apart from a staffing table's own fields.
-    own = ("servers", "scheduled", "ignore")
+    own = ("servers", "scheduled", "ignore", "length")
     columns = {k: v for k, v in (read.columns if read else {}).items() if k in own}
     return read_staffing(servers, read and replace(read, aht=None, columns=columns))  # type: ignore[arg-type]
 

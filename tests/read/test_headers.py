@@ -44,9 +44,9 @@ def test_offered_is_not_answered_and_handle_time_is_not_speed_of_answer(read):
         ("Time,Offered load,AHT", "--column volume=HEADER"),
         ("Time,Calls per hour,AHT", "is a rate for an hour"),
         ("Time,priority,standard", "--column volume=HEADER"),
-        ("Time,Forecast Volume,Actual Volume", "--column volume=HEADER"),
+        ("Time,Forecast Volume,Actual Volume", "volume=Forecast Volume"),
         ("Time,volume,volume", "Rename or delete"),
-        ("Time,Sales calls,Support", "--column volume=HEADER"),
+        ("Time,Sales calls,Support", "classes=Sales calls,Support"),
         ("Time,Agents,AHT", "--column volume=HEADER"),
     ],
 )

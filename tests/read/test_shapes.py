@@ -50,12 +50,13 @@ def test_pairs_name_classes_whatever_their_words(read, names, form):
 
 def test_forecast_and_actual_are_not_classes(refusal):
     text = "time,Forecast calls,Forecast AHT,Actual calls,Actual AHT / 09:00,1,100,2,200 / 09:30,1,100,2,200"
-    assert "--column volume=HEADER" in refusal(text)
+    assert "volume=Forecast calls" in refusal(text)
 
 
-def test_a_column_that_may_be_a_class_is_not_dropped_silently(read):
-    demand = read("time,Sales calls,Care calls,Staff calls / 09:00,1,2,4 / 09:30,1,2,4", aht=60)
-    assert "'Staff calls' were left out" in demand.warnings[0]
+def test_a_column_that_may_be_a_class_is_not_dropped(read, refusal):
+    text = "time,Sales calls,Care calls,Staff calls / 09:00,1,2,4 / 09:30,1,2,4"
+    assert "'Staff calls' may be one more class" in refusal(text, aht=60)
+    assert read(text, aht=60, columns={"ignore": "Staff calls"}).classes == ("Sales", "Care")
 
 
 def test_a_last_row_with_a_class_is_no_total(refusal):
@@ -65,9 +66,14 @@ def test_a_last_row_with_a_class_is_no_total(refusal):
 
 
 def test_doubtful_totals_are_pointed_out(read):
-    rows = " / ".join(f"{hour}:00,{hour},{2 * hour},{3 * hour}" for hour in range(9, 14))
-    demand = read(f"time,a,b,Company / {rows}", aht=60)
-    assert (demand.classes, "equals the sum" in demand.warnings[0]) == (("a", "b", "Company"), True)
+    rows = " / ".join(f"{n}:00,a,{3 * n} / {n}:00,b,{2 * n} / {n}:00,c,{5 * n}" for n in range(9, 14))
+    demand = read(f"time,class,volume / {rows}", aht=60)
+    assert (demand.classes, "equals the sum" in demand.warnings[0]) == (("a", "b", "c"), True)
+    rows = " / ".join(
+        f"{n}:00,a,{n * n} / {n}:00,b,{50 - n} / {n}:00,c,{n * n + 50 - n}" for n in range(9, 14)
+    )
+    demand = read(f"time,class,volume / {rows}", aht=60)
+    assert (demand.classes, "left out as their total" in demand.warnings[0]) == (("a", "b"), True)
     demand = read("time,a,b,Total / 09:00,1,2,9 / 09:30,1,2,9", aht=60)
     assert (demand.classes, "not the sum" in demand.warnings[0]) == (("a", "b"), True)
 

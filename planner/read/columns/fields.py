@@ -1,16 +1,18 @@
-"""Which column holds which field: by `--column`, by its header, and for times also by its cells."""
+"""Which column holds which field: as the user says, by its header, and for times also by its cells."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 
 from planner.core.messages import option
-from planner.read.clock import kind_of, parse_clock
+from planner.read.clock import kind_of, parse_clock, time_of_day
 from planner.read.columns.header import Header
 from planner.read.columns.labels import Label, label_of
-from planner.read.findings import Log, listed
+from planner.read.dates import is_month
+from planner.read.findings import DoubtError, Log, listed
 
-TIME_FIELDS = ("interval", "date", "time", "weekday", "end", "length")
+TIME_FIELDS = ("interval", "date", "time", "weekday", "end", "end_date", "length")
 
 _STARTS = ("interval", "date", "time")
 # Intervals start on the minute, so these are durations.
@@ -44,12 +46,14 @@ def undecided(field: str, places: Collection[int], header: Header, log: Log) -> 
             f"the header has {listed(names)}, and each may be the {field}.", "Rename or delete one."
         )
     return log.error(
-        f"{listed(names)} may each be the {field}.", f"Choose one with {option('column', field + '=HEADER')}."
+        f"{listed(names)} may each be the {field}.",
+        f"Choose one, such as {option('column', f'{field}={names[0]}')}.",
+        kind=DoubtError,
     )
 
 
 def time_columns(header: Header, forced: Mapping[str, int], log: Log) -> dict[str, int]:
-    """The columns that say when each row starts and how long it lasts; `forced` holds all of `--column`."""
+    """The columns that say when each row starts and how long it lasts; the user named those `forced`."""
     found = {field: place for field, place in forced.items() if field in TIME_FIELDS}
     labels = free_labels(header, forced.values())
     # Dates under a header such as `Arrival` or `Forecast for` are no volumes.
@@ -59,19 +63,51 @@ def time_columns(header: Header, forced: Mapping[str, int], log: Log) -> dict[st
     }
     ends = [place for place in kinds if labels[place].field == "end" and kinds[place]]
     starts = {place: kind for place, kind in kinds.items() if labels[place].field != "end"}
+    # A column of months only repeats the dates, if there are any.
+    months = {
+        p for p in starts if starts[p] and 2 * sum(map(is_month, header.samples[p])) > len(header.samples[p])
+    }
+    if any(kind and place not in months for place, kind in starts.items()):
+        starts = {place: kind for place, kind in starts.items() if place not in months}
+    if not any(labels[place].field for place in starts if starts[place]):
+        # Of two unnamed columns of times, one may be the other's end.
+        ends += [p for p in starts if any(_is_end_of(header, p, q) for q in starts if starts[q] == starts[p])]
+        starts = {place: kind for place, kind in starts.items() if place not in ends}
     for field in set(found) & set(_STARTS):
         starts[found[field]] = field if field != "interval" else _kind(header, found[field], Label(field))
         labels[found.pop(field)] = Label("interval", -1)
     found |= _start_columns(starts, labels, header, log, forced.values())
     written = not any(header.holds_numbers(place) for place in found.values())
-    ends = [place for place in ends if not (found and written and header.holds_numbers(place))]
+    # `Final` over numbers is a version of the forecast.
+    ends = [
+        p for p in ends if not (found and written and header.holds_numbers(p) and not _are_clocks(header, p))
+    ]
+    begin = found.get("interval", found.get("time"))
+    if begin is not None and not ends:
+        ends = [p for p in starts if starts[p] and p not in found.values() and _is_end_of(header, p, begin)]
     if ends and "end" not in found:
         found["end"] = max(ends, key=lambda place: kinds[place] != "date")
+        if dates := [place for place in ends if kinds[place] == "date" and place != found["end"]]:
+            found.setdefault("end_date", dates[0])
     for field, fits in (("weekday", "weekday"), ("length", "length")):
         spare = [p for p in labels if fits in (starts.get(p), labels[p].field) and p not in found.values()]
         if spare and field not in found and header.samples[spare[0]]:
             found[field] = spare[0]
     return found
+
+
+def _are_clocks(header: Header, place: int) -> bool:
+    clocks = all(time_of_day(text) is not None for text in header.samples[place])
+    return clocks and "final" not in header.names[place].lower()
+
+
+def _is_end_of(header: Header, end: int, start: int) -> bool:
+    """Whether a column of times mostly holds the start of a row beneath, whatever its header."""
+    if end <= start or not any(map(kind_of, header.samples[end][:3])):
+        return False
+    rows = (row for row in header.sheet.head[header.first :] if len(row) > end and row[start])
+    pairs = list(dict.fromkeys((row[start], row[end]) for row in rows))
+    return len(pairs) > 1 and 2 * sum(one[1] == two[0] for one, two in pairwise(pairs)) >= len(pairs) - 1
 
 
 def _start_columns(

@@ -32,6 +32,7 @@ _KNOWN = _TIME_WORDS.union(
     vocabulary.HANDLING,
     vocabulary.HANDLED,
     vocabulary.OTHER_MEASURE,
+    {"acd"},
     *_PARTS.values(),
 )
 
@@ -93,6 +94,24 @@ def _less(header: str, known: frozenset[str]) -> list[str]:
         return []
     ends = ((found[0], header[found[0].end :]), (found[-1], header[: found[-1].start]))
     return [rest.strip(_JOINERS) for word, rest in ends if word.text in known and squash(rest)]
+
+
+def has_own_word(header: str) -> bool:
+    """Whether a header has a word that is none of a report's usual ones, and so may name a class."""
+    return any(word.text not in _KNOWN and len(word.text) > 3 for word in _words_in(without_brackets(header)))
+
+
+def says_volume(header: str) -> bool:
+    """Whether a header names all the contacts, as `Offered` does, and not one kind, as `Chats` does."""
+    kinds = {"inbound", "calls", "chats", "emails", "tickets", "tasks", "requests", "llamadas", "chamadas"}
+    return not {word.text for word in _words_in(header)} <= kinds | {"ligacoes", "anrufe", "appels"}
+
+
+def names_duration(header: str, units_too: bool = True) -> bool:
+    """Whether a header says only `Duration` or `Length`, with any unit, or only a unit such as `Hours`."""
+    texts = {word.text for word in _words_in(header)}
+    named = texts - vocabulary.UNITS.keys() - {"in"}
+    return named <= vocabulary.LENGTH and bool(named or (units_too and unit_in(header) in (60, 3600)))
 
 
 def is_hourly_rate(header: str) -> bool:
@@ -164,6 +183,16 @@ def _measure(header: str, found: list[_Word]) -> Label:
     texts = {word.text for word in found}
     others = texts & vocabulary.OTHER_MEASURE - {"minute"}
     service_level = texts & vocabulary.LEVEL and texts & {"service", "servicio", "servico"}
+    counted = (
+        "%" not in header and texts - vocabulary.ABANDONED - {"acd"} <= vocabulary.VOLUME | vocabulary.FILLER
+    )
+    if counted and texts & vocabulary.ABANDONED:
+        return Label("abandoned")
+    # Avaya's ACD calls are those answered, and its ACD time is their talk time.
+    if counted and "acd" in texts and texts & vocabulary.VOLUME:
+        return Label("handled")
+    if "acd" in texts and texts & vocabulary.DURATION and texts & vocabulary.MEAN:
+        return Label("talk")
     if "%" in header or service_level or (others and not _names_a_class(texts)):
         return Label("other")
     if label := _handle_time(header, found, texts):

@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 
 from planner.core.messages import option
 from planner.read import vocabulary
-from planner.read.cells import squash
+from planner.read.cells import squash, unguard
 from planner.read.columns.fields import TIME_FIELDS, best_column, free_labels, time_columns
 from planner.read.columns.header import Header
 from planner.read.columns.labels import HANDLE_TIME_FIELDS, Label, label_of, paired_labels
-from planner.read.columns.shapes import Series, find_shape
-from planner.read.findings import Log, quote
-from planner.read.options import ReadOptions
+from planner.read.columns.predictions import series_column
+from planner.read.columns.shapes import Series
+from planner.read.columns.split_times import PARTS, with_times_joined
+from planner.read.columns.volumes import find_volumes
+from planner.read.findings import Log, listed, quote
+from planner.read.options import LIST_FIELDS, ReadOptions
+from planner.read.subtotals import is_total
 
 KEY_FIELDS = ("class", "pool", "channel")
 FIELDS = (*TIME_FIELDS, *KEY_FIELDS, "volume", *HANDLE_TIME_FIELDS, "handled")
@@ -36,22 +40,31 @@ class Layout:
         """What each column that is used was taken for."""
         roles = {place: name for name, place in self.keys.items()} | dict.fromkeys(self.details, "detail")
         for series in self.series:
-            for name, place in {"volume": series.volume, **series.handling}.items():
+            counts = {"volume": series.volume}
+            if series.abandoned is not None:
+                counts = {"handled": series.volume, "abandoned": series.abandoned}
+            for name, place in {**counts, **series.handling}.items():
                 alone = place not in roles and self.across
                 roles[place] = f"{name} of {series.name}" if alone else name
         return dict(sorted(roles.items()))
 
 
 def demand_layout(header: Header, log: Log, options: ReadOptions) -> Layout:
+    header = with_times_joined(header, options, log)
     forced = _forced(header, options, log)
+    added = _listed(header, options, "add_over", log)
     keys = time_columns(header, forced, log)
-    labels = free_labels(header, {*forced.values(), *keys.values()})
-    keys |= _key_columns(header, labels, forced, log)
+    labels = free_labels(header, {*forced.values(), *keys.values(), *added})
+    classes = _listed(header, options, "classes", log)
+    keys |= _key_columns(header, {p: labels[p] for p in labels if p not in classes}, forced, log)
     labels = {place: label for place, label in labels.items() if place not in keys.values()}
     if "class" not in keys:
         labels |= paired_labels({place: header.names[place] for place in labels})
     labels |= _forced_labels(forced)
-    shape = find_shape(header, keys, labels, log)
+    for place in classes:
+        name = labels.get(place, Label()).name or unguard(header.names[place])
+        labels[place] = Label("volume", -1, name)
+    shape = find_volumes(header, keys, labels, options, log)
     if not {"interval", "date", "time", "end"} & {*keys, shape.across}:
         raise log.error(
             f"no column gives the intervals' start. The columns are {header.listing()}.",
@@ -59,11 +72,15 @@ def demand_layout(header: Header, log: Log, options: ReadOptions) -> Layout:
         )
     if not {"interval", "date"} & {*keys, shape.across}:
         _refuse_unread_days(header, labels, log)
-    series = tuple(replace(one, handling=_handling(one, header, labels, log)) for one in shape.series)
+    if shape.across == "class":
+        added_up = (header.names[one.volume] for one in shape.series if not is_total(one.name))
+        log.note(f"The columns {listed(added_up)} were added up as classes.")
+    figures = {p: label for p, label in labels.items() if label.field in (*HANDLE_TIME_FIELDS, "handled")}
+    series = tuple(replace(one, handling=_handling(one, header, figures, log)) for one in shape.series)
     # A Genesys Cloud history splits each queue by skill set and language.
     details = tuple(place for place in labels if squash(header.names[place]) in ("skillset", "language"))
     split = "class" in keys and any(label_of(name).field == "channel" for name in header.names)
-    return Layout(header, keys, series, shape.across, details if split else (), shape.guessed)
+    return Layout(header, keys, series, shape.across, (*added, *(details if split else ())), shape.guessed)
 
 
 def _refuse_unread_days(header: Header, labels: Mapping[int, Label], log: Log) -> None:
@@ -82,11 +99,12 @@ def _forced(header: Header, options: ReadOptions, log: Log) -> dict[str, int]:
     for given, name in options.columns.items():
         of_class, _, wanted = given.strip().rpartition(".")
         wanted = wanted.lower()
-        if wanted in STAFFING_FIELDS:
+        if wanted in (*STAFFING_FIELDS, *LIST_FIELDS, *PARTS):
             continue
         if wanted not in (("volume", "aht") if of_class else FIELDS):
             raise log.error(
-                f"{option('column', given)}: there is no such field. The fields are {', '.join(FIELDS)}."
+                f"{option('column', given)}: there is no such field.",
+                f"The fields are {', '.join((*FIELDS, *PARTS, *LIST_FIELDS))}.",
             )
         forced[f"{of_class}.{wanted}".removeprefix(".")] = header.place_of(given, name, log)
     if len(set(forced.values())) < len(forced):
@@ -94,6 +112,10 @@ def _forced(header: Header, options: ReadOptions, log: Log) -> dict[str, int]:
             f"{option('column')} gives one header to two fields.", "Give each field a column of its own."
         )
     return forced
+
+
+def _listed(header: Header, options: ReadOptions, field: str, log: Log) -> list[int]:
+    return [header.place_of(field, name, log) for name in header.names_in(options.columns.get(field, ""))]
 
 
 def _forced_labels(forced: Mapping[str, int]) -> dict[int, Label]:
@@ -121,6 +143,14 @@ def _key_columns(
     keys = {key: place for key, place in found.items() if place is not None}
     if "channel" in keys and "class" not in keys and "channel" not in forced:
         keys["class"] = keys.pop("channel")
+    # A forecasting tool's ID names a series, and so repeats. Another may only number the rows.
+    series = series_column({place: header.names[place] for place in labels})
+    if (
+        series is not None
+        and "class" not in keys
+        and len(header.samples[series]) <= max(1, (len(header.sheet.head) - header.first) // 2)
+    ):
+        keys["class"] = series
     return keys
 
 

@@ -73,8 +73,7 @@ def _as_western(data: bytes, log: Log) -> str:
             line = text.count("\n", 0, text.index(cell)) + 1
             raise log.error(
                 f"row {line} is not UTF-8, and a file does not say which code page it is in.",
-                f"Save it as CSV UTF-8, or give the {option('encoding')} that reads rightly: "
-                f"{_readings(cell)}.",
+                f"Save it as CSV UTF-8, or give the one that reads rightly: {_readings(cell)}.",
             )
     example = quote(cells[0].translate(_STRAY_AS_WESTERN))
     log.note(
@@ -88,5 +87,6 @@ def _readings(cell: str) -> str:
     readings = []
     for page in ("cp1252", *_OTHER_CODE_PAGES):
         with contextlib.suppress(UnicodeDecodeError):
-            readings.append(f"{page} {quote(cell.encode(errors='surrogateescape').decode(page)[:16])}")
+            shown = quote(cell.encode(errors="surrogateescape").decode(page)[:16])
+            readings.append(f"{option('encoding', page)} {shown}")
     return ", ".join(readings)

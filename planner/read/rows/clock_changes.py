@@ -33,7 +33,10 @@ def real_seconds(local: Ints, series: Ints, log: Log) -> Ints:
         log.note(f"The hour from {_shown(hour)} comes twice, as clocks go back. Both were kept.")
     for hour in _skipped_hours(local):
         elapsed[hours > hour] -= HOUR
-        log.note(f"The hour from {_shown(hour)} is missing, as clocks go forward.")
+        log.note(
+            f"The hour from {_shown(hour)} is missing. Clocks go forward then in many countries, so it "
+            "was not counted as a gap."
+        )
     return elapsed
 
 
@@ -63,8 +66,13 @@ def _skipped_hours(local: Ints) -> list[int]:
     gaps = np.diff(starts)
     if len(gaps) < 2 or gaps.min() > HOUR:
         return []
+    # Few zones skip the hour from midnight, and many tables have no contacts then.
     resumed = starts[1:][(gaps == gaps.min() + HOUR) & (starts[1:] % HOUR == 0)] // HOUR
-    return [hour - 1 for hour in resumed[resumed % 24 <= 4].tolist() if change_at(hour - 1) < 0]
+    return [
+        hour - 1
+        for hour in resumed[(resumed % 24 >= 2) & (resumed % 24 <= 4)].tolist()
+        if change_at(hour - 1) < 0
+    ]
 
 
 def change_at(hour: int) -> float:

@@ -11,12 +11,12 @@ from planner.read.columns.body import Body, data_rows, load_body
 from planner.read.columns.fields import TIME_FIELDS
 from planner.read.columns.labels import label_of
 from planner.read.columns.layout import Layout
+from planner.read.columns.row_times import Starts, read_starts
 from planner.read.columns.shapes import Series
 from planner.read.findings import Floats, Ints, Log, Mask, Rows, listed, quote
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, stated_aht
 from planner.read.rows.handle_times import read_handle_times
-from planner.read.rows.row_times import Starts, read_starts
 from planner.read.rows.spellings import read_names, with_pools
 from planner.read.subtotals import may_be_total
 
@@ -26,7 +26,7 @@ class Entries:
     """`aht` is 0 where an entry has none.
 
     Entries with the same start and class are added together if their `parts` differ, and refused if not.
-    `places` are the entries' rows in `body`.
+    `places` are the entries' rows in `spare`, the unused columns of names. `added_over` are headers.
     """
 
     rows: Rows
@@ -37,7 +37,8 @@ class Entries:
     aht: Floats
     parts: Ints
     places: Ints
-    body: Body
+    spare: tuple[Column, ...]
+    added_over: tuple[str, ...]
 
     def take(self, chosen: Ints | Mask) -> "Entries":
         arrays = {
@@ -64,7 +65,14 @@ def read_entries(layout: Layout, options: ReadOptions, log: Log) -> Entries:
     starts = read_starts({field: keys[field] for field in TIME_FIELDS if field in keys}, options, rows)
     classes, class_names = _classes(keys.get("class"), rows)
     parts = _parts(body, layout)[places]
-    return Entries(rows, starts, classes, class_names, volume, aht, parts, places, body)
+    roles = layout.roles()
+    spare = tuple(
+        column
+        for place, column in body.columns.items()
+        if place not in roles and not all(text[:1].isdigit() for text in layout.header.samples[place])
+    )
+    added = tuple(layout.header.shown(place) for place in layout.details)
+    return Entries(rows, starts, classes, class_names, volume, aht, parts, places, spare, added)
 
 
 def _check_handling(layout: Layout, options: ReadOptions, log: Log) -> None:
@@ -113,7 +121,7 @@ def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
     if wanted is None and len(channels) > 1 and not by_class:
         raise log.error(
             f"column {quote(column.header)} mixes the channels {listed(channels.values())}.",
-            f"Keep one with {option('channel', 'NAME')}, staff each apart with "
+            f"Keep one with {option('channel', column.texts[0])}, staff each apart with "
             f"{option('column', 'pool=' + column.header)}, or add them together with "
             f"{option('channel', 'all')}.",
         )
@@ -128,7 +136,8 @@ def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
 
 
 def _figures(layout: Layout, body: Body, options: ReadOptions) -> tuple[Floats, Floats]:
-    places = list(dict.fromkeys(p for one in layout.series for p in (one.volume, *one.handling.values())))
+    used = (p for one in layout.series for p in (one.volume, one.abandoned, *one.handling.values()))
+    places = [place for place in dict.fromkeys(used) if place is not None]
     found = decimal_marks(
         [body.columns[p] for p in places], layout.header.sheet.separator, options, body.rows
     )
@@ -153,7 +162,13 @@ def _series_figures(
     series: Series, body: Body, marks: dict[int, str], options: ReadOptions
 ) -> tuple[Floats, Floats]:
     rows = body.rows
-    volume = read_counts(body.columns[series.volume], marks[series.volume], "volume", rows)
+    volume = read_counts(body.columns[series.volume], marks[series.volume], "volume", rows, series.predicted)
+    if (volume < 0).any():
+        rows.log.warn(f"A forecast below zero was read as no contacts in {rows.count(volume < 0)}.")
+        volume = np.maximum(volume, 0)
+    if series.abandoned is not None:
+        lost = read_counts(body.columns[series.abandoned], marks[series.abandoned], "number abandoned", rows)
+        volume = np.where(np.isnan(volume), lost, volume + np.nan_to_num(lost))
     if not series.handling:
         return volume, np.full(len(rows), stated_aht(options) or 0.0)
     seconds = np.zeros(len(rows))
@@ -183,7 +198,7 @@ def _classes(column: Column | None, rows: Rows) -> tuple[Ints, tuple[str, ...]]:
 
 
 def _parts(body: Body, layout: Layout) -> Ints:
-    """A number for each mix of channel, skill set and language."""
+    """A number for each mix of channel and of the columns that are added over."""
     parts = np.zeros(len(body.rows), dtype=np.int64)
     for place in (*layout.details, *([layout.keys["channel"]] if "channel" in layout.keys else [])):
         keys = Column.of([name_key(text) for text in body.columns[place].texts])

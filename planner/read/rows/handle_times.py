@@ -86,6 +86,8 @@ def _parse(text: str, unit: float | None) -> float:
         text = time
     if found := re.fullmatch(r"12(:\d\d:\d\d) ?AM", text, re.IGNORECASE):
         text = "0" + found[1]
+    # Avaya writes 30 seconds as :30.
+    text = re.sub(r"^(?=:)", "0", text)
     if unit == 3600 and text.count(":") == 1:
         text += ":00"
     try:

@@ -1,6 +1,6 @@
 """The length of a forecast's intervals, where rows state it, and where pools or classes disagree on it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,9 @@ from planner.core.messages import option
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
 from planner.read.clock import DAY
+from planner.read.columns.header import Header
+from planner.read.columns.labels import names_duration
+from planner.read.columns.row_times import length_in
 from planner.read.findings import Floats, Ints, Log, Mask, listed, quote
 from planner.read.options import ReadOptions, stated_length
 from planner.read.rows.clock_changes import HOUR, change_at
@@ -22,14 +25,15 @@ def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, floa
     wanted, lengths, rows = stated_length(options), entries.starts.lengths, entries.rows
     if lengths is None or np.isnan(lengths).all():
         return entries, wanted, option("interval")
-    lengths = _across_clock_changes(lengths, entries)
+    lengths = across_clock_changes(lengths, entries.starts.local)
     found = np.unique(lengths[~np.isnan(lengths)])
     short = found[found < DAY] if found[0] < DAY else found
     if (wanted is None and len(short) > 1) or (wanted is not None and wanted not in found):
         odd = int((lengths == short[-1]).argmax())
         other = f"row {rows.lines[(lengths == short[0]).argmax()]}" if wanted is None else option("interval")
         remedy = (
-            (f"Keep the rows of one length with {option('interval')}.")
+            f"Split the longer rows, or keep only those of one length, as with "
+            f"{option('interval', f'{short[0] / 60:g}m')}."
             if wanted is None
             else (f"Drop or correct {option('interval')}.")
         )
@@ -43,6 +47,7 @@ def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, floa
     others: Mask = (lengths != length) & ~np.isnan(lengths)
     if others.any():
         rows.log.note(f"Left out as not lasting {format_duration(length)}: {rows.count(others)}.")
+        _warn_of_lost_time(entries, lengths, others)
         if len(lost := np.setdiff1d(entries.classes[others], entries.classes[~others])):
             names = listed(entries.class_names[code] for code in lost)
             rows.log.warn(
@@ -52,13 +57,42 @@ def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, floa
     return entries, length, "the table"
 
 
-def _across_clock_changes(lengths: Floats, entries: Entries) -> Floats:
+def _warn_of_lost_time(entries: Entries, lengths: Floats, others: Mask) -> None:
+    """Rows of another length may repeat the kept ones' volume. Where none is kept, they are a loss."""
+    kept, starts = np.sort(entries.starts.local[~others]), entries.starts.local[others]
+    after = kept.searchsorted(starts + lengths[others]) - kept.searchsorted(
+        starts - lengths[~others][0], "right"
+    )
+    if (lost := (after == 0) & (entries.volume[others] > 0)).any():
+        entries.rows.log.warn(
+            f"No other row covers the time of {entries.rows.take(others).count(lost)}, so that volume "
+            "is not planned.",
+            "Split it into intervals like the rest.",
+        )
+
+
+def refuse_unread_durations(header: Header, used: Collection[int], lengths: set[float], log: Log) -> None:
+    """A column called only `Duration` or `Minutes` may state the intervals' length, or something else."""
+    for place in header.filled():
+        if place in used or not names_duration(header.names[place]):
+            continue
+        stated = {length_in(text, header.names[place]) for text in header.samples[place]}
+        if stated and all(length % 300 == 0 for length in stated) and not stated <= lengths:
+            name = header.names[place]
+            raise log.error(
+                f"{quote(name)} may be how long each row lasts, but the rows' times say otherwise.",
+                f"If it is, give {option('column', 'length=' + name)}; if not, "
+                f"{option('column', 'ignore=' + name)}.",
+            )
+
+
+def across_clock_changes(lengths: Floats, local: Ints) -> Floats:
     """On the wall clock, the one interval in which clocks change ends an hour early or late."""
     sizes, counts = np.unique(lengths, return_counts=True)
     usual = sizes[counts.argmax()]
     shifted = np.isin(lengths, ((usual + HOUR) % DAY, (usual - HOUR) % DAY or DAY))
     for row in np.flatnonzero(shifted):
-        end = int(entries.starts.local[row] + usual)
+        end = int(local[row] + usual)
         if end % HOUR or not (change_at(end // HOUR) or change_at(end // HOUR - 1)):
             return lengths
     return np.where(shifted, usual, lengths)

@@ -8,9 +8,9 @@ from planner.core.messages import option
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
 from planner.read.clock import DAY
+from planner.read.columns.row_times import Starts
 from planner.read.findings import Ints, Log, Rows
 from planner.read.rows.clock_changes import HOUR, real_seconds
-from planner.read.rows.row_times import Starts
 
 MONTH = 365.25 / 12 * DAY
 
@@ -115,7 +115,7 @@ def check_spacing(placed: Placed, rows: Rows) -> None:
             int(placed.first_rows[odd]),
             f"{timeline.describe(odd)} starts {format_duration(steps[odd - 1])} after the interval before, "
             f"but the usual step is {format_duration(usual)}, so the intervals' length is in doubt.",
-            f"Correct the time, or state the length with {option('interval')}.",
+            f"Correct the time, or state the length, such as {option('interval', f'{length / 60:g}m')}.",
         )
     longer = np.where(same_day & (steps > length), steps, 0)
     runs = np.lib.stride_tricks.sliding_window_view(np.pad(longer, (0, _SUSPECT_RUN)), _SUSPECT_RUN)

@@ -1,6 +1,7 @@
 """Entries gathered into pools: a row for each interval and a column for each class."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from planner.core.demand import PoolDemand
 from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.read import limits
-from planner.read.findings import Floats, Ints, Rows, quote
+from planner.read.columns.evidence import in_proportion
+from planner.read.findings import Floats, Ints, Log, Rows, listed, quote
 from planner.read.options import ReadOptions, stated_aht
 from planner.read.rows.entries import Entries
 from planner.read.rows.lengths import of_one_length, warn_of_coarser_class, with_lengths
 from planner.read.rows.placing import Placed, check_spacing, check_stated_length, place
 from planner.read.rows.spellings import rows_by_pool
-from planner.read.subtotals import total_rows, warn_of_hidden_total
+from planner.read.subtotals import total_rows
 
 
 class NoGoodPoolError(InputError):
@@ -73,6 +75,7 @@ def _build(name: str | None, entries: Entries, options: ReadOptions, figures: in
     )
     entries = entries.take(~totals) if totals.any() else entries
     columns, codes = pd.factorize(entries.classes)
+    limits.check_classes(len(codes), log)
     classes = tuple(entries.class_names[code] for code in codes)
     series = pd.factorize(entries.parts * len(classes) + columns)[0]
     placed = place(entries.starts, series, log)
@@ -93,9 +96,25 @@ def _build(name: str | None, entries: Entries, options: ReadOptions, figures: in
         entries, cells, np.where(lacking, averages[columns], entries.aht), averages, shape
     )
     warn_of_coarser_class(cells, classes, timeline, log)
-    warn_of_hidden_total(volume, classes, log)
-    pool = PoolDemand(name, timeline, classes, volume, aht)
+    pool = _without_hidden_total(PoolDemand(name, timeline, classes, volume, aht), log)
     return _Built(pool, length is not None, entries.rows.lines[lacking & (entries.volume > 0)])
+
+
+def _without_hidden_total(pool: PoolDemand, log: Log) -> PoolDemand:
+    """A class that always equals the sum of the others is their total, unless it is half of a fixed split."""
+    volume, whole = pool.volume, pool.volume.sum(axis=1)
+    if len(pool.classes) < 3 or len(np.unique(whole[:100])) <= 3:
+        return pool
+    for column in np.flatnonzero((abs(2 * volume - whole[:, None]) <= 1e-9 * whole[:, None]).all(axis=0))[:1]:
+        name = quote(pool.classes[column])
+        if whole.sum() < 200 or all(in_proportion(part, whole) for part in volume.T):
+            log.warn(f"The class {name} equals the sum of the others.", "Delete it if it is a total.")
+            continue
+        log.warn(f"The class {name} always equals the sum of the others, and was left out as their total.")
+        kept = np.arange(len(pool.classes)) != column
+        classes = tuple(compress(pool.classes, kept))
+        return replace(pool, classes=classes, volume=volume[:, kept], aht=pool.aht[:, kept])
+    return pool
 
 
 def _refuse_duplicates(entries: Entries, placed: Placed, series: Ints, pool: str | None) -> None:
@@ -114,29 +133,34 @@ def _refuse_duplicates(entries: Entries, placed: Placed, series: Ints, pool: str
     when = placed.timeline.describe(int(placed.intervals[row]))
     if entries.places[first] == entries.places[row]:
         raise entries.rows.log.error(f"two columns are both for {when}{whose}.", "Delete or rename one.")
-    one, two = entries.places[[first, row]]
-    differing = [
-        column.header
-        for column in entries.body.columns.values()
-        if column.text(one) != column.text(two) and not column.text(one)[:1].isdigit() and column.text(one)
-    ]
-    remedy = "Delete one of the two, or add them together."
-    if differing:
-        remedy = (
-            f"They differ in {quote(differing[0])}: give {option('column', 'class=' + differing[0])} if "
-            f"it names classes, or {option('column', 'pool=' + differing[0])} if it names separate "
-            "teams."
-        )
-    elif placed.timeline.kind != "date":
-        remedy += " If they are for different days or classes, add a column that says so."
-    elif entries.class_names == ("all",):
-        remedy += (
-            " If they are different classes, add a class column, or name it with "
-            f"{option('column', 'class=HEADER')}."
-        )
     raise entries.rows.error(
-        row, f"{when}{whose} is a duplicate of row {entries.rows.lines[first]}. {remedy}"
+        row,
+        f"{when}{whose} is a duplicate of row {entries.rows.lines[first]}.",
+        _advice_on_duplicates(entries, keys, placed.timeline.kind == "date"),
     )
+
+
+def _advice_on_duplicates(entries: Entries, keys: Ints, dated: bool) -> str:
+    """Name the columns that tell the rows apart, so that following the advice leaves no duplicate."""
+    spare = []
+    for column in entries.spare:
+        finer = pd.factorize(keys * len(column.values) + column.codes[entries.places])[0]
+        if finer.max() >= len(pd.unique(keys)):
+            keys = finer
+            spare.append(column.header)
+    one_class = entries.class_names == ("all",)
+    if not spare:
+        advice = "Delete one of the two, or add them together."
+        if not dated:
+            return f"{advice} If they are for different days or classes, add a column that says so."
+        naming = f"add a class column, or name it with {option('column', 'class=HEADER')}"
+        return f"{advice} If they are different classes, {naming}." if one_class else advice
+    ways = [f"{option('column', 'add_over=' + ','.join([*entries.added_over, *spare]))} adds them together"]
+    if one_class:
+        ways.append(f"{option('column', 'class=' + spare[0])} makes them classes")
+    if entries.rows.pools is None:
+        ways.append(f"{option('column', 'pool=' + spare[0])} staffs each apart")
+    return f"They differ in {listed(spare)}: {'; '.join(ways)}."
 
 
 def _class_averages(
@@ -177,7 +201,7 @@ def _matrices(
     added = (np.bincount(cells, minlength=size) > 1) & (volume > 0)
     if added.any():
         entries.rows.log.note(
-            "Rows of one class and interval that differ by channel, skill set or language were added."
+            "Rows of one class and interval that differ in another column were added together."
         )
         aht[added] = (np.bincount(cells, entries.volume * seconds, size)[added] / volume[added]).round(9)
     return volume.reshape(shape), aht.reshape(shape)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -14,9 +15,9 @@ from planner.core.timeline import UNDATED_MONDAY
 from planner.core.units import parse_duration
 from planner.read import vocabulary
 from planner.read.cells import Column, squash
-from planner.read.clock import DAY, Clock, parse_clock, settle_ranges, split_stamps, whole_length
-from planner.read.columns.labels import unit_in, without_brackets
-from planner.read.dates import NO_DAY, Dates, Day, parse_day, settle_dates
+from planner.read.clock import DAY, Clock, kind_of, parse_clock, settle_ranges, split_stamps, whole_length
+from planner.read.columns.labels import names_duration, unit_in, without_brackets
+from planner.read.dates import NO_DAY, Dates, Day, parse_day, settle_dates, weekday_of
 from planner.read.findings import Floats, Ints, Mask, Rows, quote
 from planner.read.options import ReadOptions, stated_length
 
@@ -53,13 +54,28 @@ def read_starts(columns: Mapping[str, Column], options: ReadOptions, rows: Rows)
     """From `interval`, or `date` and `time`, helped by `weekday`, `end` and `length`; or from `end` alone."""
     given = [columns[field] for field in ("interval", "date", "time") if field in columns]
     are_ends = "end" in columns and "interval" not in columns and "time" not in columns
+    if are_ends and given:
+        # Beside a date, an end is a time of day unless it is a later date.
+        are_ends = not all(kind_of(text) == "date" for text in columns["end"].texts[:20] if text)
     given += [columns["end"]] if are_ends else []
     starts = _combined(given, columns.get("weekday"), options, rows)
+    stated = [] if starts.lengths is None else [starts.lengths]
     if "length" in columns:
-        starts = replace(starts, lengths=_lengths(columns["length"], rows))
-    elif "end" in columns and not are_ends:
-        starts = replace(starts, lengths=_until(columns["end"], starts, options, rows))
-    return replace(starts, are_ends=are_ends)
+        stated.append(_lengths(columns["length"], rows))
+    if "end" in columns and not are_ends and (until := _until(columns, starts, options, rows)) is not None:
+        stated.append(until)
+    if stated[1:]:
+        # Where clocks change, a wall clock's end is an hour out.
+        apart = (np.fmax.reduce(stated) - np.fmin.reduce(stated)) % DAY
+        odd = np.isin(apart, (3600, DAY - 3600)) & (starts.kind == "date") & (starts.local % DAY <= 4 * 3600)
+        rows.refuse(
+            (apart > 0) & ~odd,
+            lambda _: Message(
+                "the interval's end and its length disagree.", "Correct one, or delete a column."
+            ),
+        )
+    lengths = reduce(lambda one, two: np.where(np.isnan(one), two, one), stated) if stated else None
+    return replace(starts, lengths=lengths, are_ends=are_ends)
 
 
 def _combined(given: list[Column], weekday: Column | None, options: ReadOptions, rows: Rows) -> Starts:
@@ -207,36 +223,83 @@ def _refuse_twelve_hour_clock(day: Ints, seconds: Ints, column: Column, rows: Ro
     )
 
 
-def _until(end: Column, starts: Starts, options: ReadOptions, rows: Rows) -> Floats | None:
-    """Lengths from a column of ends. Only their clocks are compared, so that any form of date will do."""
-    time = _halves(end, options, rows)[1]
+def _until(columns: Mapping[str, Column], starts: Starts, options: ReadOptions, rows: Rows) -> Floats | None:
+    """Lengths from a column of ends, or None if it leaves them to the spacing of the starts."""
+    end = columns["end"]
+    date, time = _halves(end, options, rows)
     clocks = [parse_clock(text or "0:00") for text in time.texts]
-    seconds = np.array([np.nan if clock is None else clock.seconds for clock in clocks])[time.codes]
-    codes, spans = pd.factorize(
-        np.where(end.blank, np.nan, (seconds - starts.local) % DAY), use_na_sentinel=False
+    seconds = np.array([np.nan if clock is None else clock.seconds for clock in clocks], float)[time.codes]
+    date = _halves(columns["end_date"], options, rows)[0] if "end_date" in columns else date
+    unread = np.isnan(seconds) | date.where(lambda text: parse_day(text) is None)
+    rows.refuse(unread & ~end.blank, lambda row: _not_a_time(end, row))
+    days = np.nan_to_num(_days_until(date, starts))
+    seconds[end.blank] = np.nan
+    if time.blank.all() and (starts.local % DAY).any():
+        rows.refuse(
+            days > 1,
+            lambda row: Message(
+                f"it holds until {quote(end.text(row))}, but a row is one interval on one day.",
+                "Give each day its own rows, or leave the dates out so that the times hold for every day.",
+            ),
+        )
+        return None
+    if time.blank.all():
+        # A last day counts in full, unless the next row starts on it.
+        exclusive = days.min() > 0 and np.isin(starts.local + days * DAY, starts.local).any()
+        days = days + (not exclusive)
+        monthly = days.min() >= 28 and days.max() <= 31
+        return None if monthly or date.blank.all() else np.where(end.blank, np.nan, days * DAY)
+    span = seconds - starts.local % DAY
+    offsets = _per_row([clock or Clock(0) for clock in clocks], "offset", time.codes)
+    if starts.offsets is not None and offsets is not None:
+        span += 60 * np.nan_to_num(starts.offsets - offsets)
+    span = np.where(span + days * DAY > 0, span + days * DAY, (span - 1) % DAY + 1)
+    codes, spans = pd.factorize(span, use_na_sentinel=False)
+    lengths = np.array([span if np.isnan(span) else whole_length(int(span)) for span in spans], dtype=float)
+    # Equal clocks with no later date say nothing, and months are of one length to the planner.
+    silent = (
+        np.isnan(lengths) | ((lengths == DAY) & (not days.any() and len(rows) > 1)) | (lengths >= 28 * DAY)
     )
-    lengths = np.array(
-        [span if np.isnan(span) else whole_length(int(span) or DAY) for span in spans], dtype=float
+    return None if silent.all() else lengths[codes]
+
+
+def _days_until(date: Column, starts: Starts) -> Floats:
+    """Days from each start to its end's date or weekday, in the order of day and month that fits best."""
+    days, first = [parse_day(text) or Day() for text in date.texts], starts.local // DAY
+    if starts.kind != "date" or not any(day.dated for day in days):
+        weekdays = np.array([day.weekday for day in days])[date.codes]
+        return np.where((weekdays < 0) | (starts.kind == "time"), np.nan, (weekdays - weekday_of(first)) % 7)
+    orders = ("day_first", "month_first", "year_first")
+    readings = (
+        np.array([getattr(day, order) for day in days], dtype=float)[date.codes] - first for order in orders
     )
-    # Equal clocks may be a day or a week apart: the spacing of the starts says which.
-    return None if (np.isnan(lengths) | (lengths == DAY)).all() else lengths[codes]
+    best = min(readings, key=lambda later: np.where(later < 0, 1e6, later).sum())
+    return np.where(best < 0, np.nan, best)
 
 
 def _lengths(column: Column, rows: Rows) -> Floats:
-    lengths = np.array([_length(text, unit_in(column.header)) for text in column.texts])[column.codes]
+    lengths = np.array([length_in(text, column.header) for text in column.texts])[column.codes]
+    bare = unit_in(column.header) is None and all(
+        _PLAIN_NUMBER.fullmatch(text or "0") for text in column.texts
+    )
+    if bare and names_duration(column.header) and (lengths <= 24 * 60).all() and (lengths % 300 > 0).any():
+        rows.log.note(f"The numbers in {quote(column.header)} were read as hours.")
+        lengths *= 60
     rows.refuse(
         ~(lengths >= 1) & ~column.blank,
         lambda row: Message(
-            f"{quote(column.text(row))} is not an interval's length.", "Write it like 15mins or daily."
+            f"{quote(column.text(row))} is not an interval's length.", "Write it like 15mins, 4h or daily."
         ),
     )
     return lengths
 
 
-def _length(text: str, unit: float | None) -> float:
-    if re.fullmatch(r"\d+(?:\.\d+)?", text):
-        return float(text) * (unit or (60 if float(text) < 300 or float(text) == 1440 else 1))
-    if re.fullmatch(r"0?[01]:\d\d", text):
+def length_in(text: str, header: str) -> float:
+    """An interval's length in seconds, or NaN. With no unit, a number under 300 is minutes."""
+    if re.fullmatch(r"\d+(?:[.,]\d+)?", text):
+        number = float(text.replace(",", "."))
+        return number * (unit_in(header) or (60 if number < 300 or number == 1440 else 1))
+    if re.fullmatch(r"0?[0-46-9]:\d\d|0?5:(?!00)\d\d|1[12]:\d\d", text) and "mm:ss" not in header.lower():
         text += ":00"
     try:
         return _NAMED_LENGTHS.get(text.lower()) or parse_duration(text.lower().removeprefix("pt"), "")
