@@ -23,6 +23,8 @@ class PoolDemand:
     classes: tuple[str, ...]
     volume: NDArray[np.float64]
     aht: NDArray[np.float64]
+    # Whether each class was a column of a wide table, which a summary must then say.
+    from_columns: bool = False
 
     def __len__(self) -> int:
         return len(self.volume)

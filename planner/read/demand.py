@@ -5,6 +5,7 @@ from functools import partial
 
 from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
+from planner.core.names import name_key
 from planner.core.units import SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL, minutes_slip
 from planner.read.achieved import shows_abandonment
 from planner.read.columns.fields import field_of
@@ -57,6 +58,11 @@ def read_with_layout(
     entries = read_entries(layout, options, log)
     _warn_of_merged_teams(entries, log)
     pools = build_pools(entries, options)
+    if layout.across == "class":
+        pools = tuple(replace(pool, from_columns=True) for pool in pools)
+        kept = {name_key(name) for pool in pools for name in pool.classes}
+        headers = [layout.header.names[one.volume] for one in layout.series if name_key(one.name) in kept]
+        log.note(f"The columns {listed(headers)} were added up as classes.")
     _refuse_hourly_rates(layout, pools, options, log)
     _refuse_unread_durations(layout, pools, options, log)
     if not any(pool.volume.any() for pool in pools):

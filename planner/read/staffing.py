@@ -84,10 +84,10 @@ def _layout(header: Header, log: Log, options: ReadOptions) -> _Layout:
     }
     places = time_columns(header, forced, log)
     labels = free_labels(header, {*forced.values(), *places.values()})
-    for at in labels:
+    for spare in labels:
         # A table of people has no handle time, so a duration can only be the row's.
-        if names_duration(header.names[at], units_too=False) and header.samples[at]:
-            places.setdefault("length", at)
+        if names_duration(header.names[spare], units_too=False) and header.samples[spare]:
+            places.setdefault("length", spare)
     for field in ("pool", *STAFFING_FIELDS):
         if (at := forced[field] if field in forced else best_column(field, labels, header, log)) is not None:
             places[field] = at

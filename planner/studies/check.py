@@ -1,6 +1,5 @@
 """How a demand table was understood, without planning."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from planner.core.demand import Demand, PoolDemand
-from planner.core.units import count_of, format_duration, format_number
-from planner.document.result import Summary, Table
+from planner.core.units import count_of, format_duration
+from planner.document import Column, Deferred, Document, Figure, Section, Table, Verdict, data_sheet
+from planner.document.service_charts import chosen_pools, demand_chart, heading
+from planner.document.time_axis import TimeAxis
+from planner.document.words import dates_covered
 from planner.read import ReadOptions, Source
 from planner.read.demand import read_with_layout
+from planner.studies.base import StudyResult
 
 _SHAPES = {
     "": "long",
@@ -21,11 +24,12 @@ _SHAPES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Check:
+@dataclass(frozen=True, eq=False, repr=False)
+class Check(StudyResult):
     """A forecast as it was read.
 
-    `shape` is `long`, `wide` or `grid`. `columns` pairs each header with what it was taken for, or None.
+    `shape` is `long`, `wide`, `grid` or `log`.
+    `columns` pairs each header with what it was taken for, or None.
     """
 
     demand: Demand
@@ -59,30 +63,46 @@ class Check:
             "warnings": list(self.warnings),
         }
 
-    def summary(self) -> Summary:
-        pools = self.demand.pools
+    def document(self) -> Document:
+        pools, demand = self.demand.pools, self.demand
         lengths = " and ".join(dict.fromkeys(format_duration(pool.timeline.length) for pool in pools))
-        volume = sum(pool.volume.sum() for pool in pools)
         in_pools = "" if pools[0].name is None else f" in {count_of(len(pools), 'pool')}"
         headline = (
-            f"{count_of(volume, 'contact')} of "
-            f"{count_of(len(self.demand.classes), 'class', 'classes')}{in_pools}, over "
+            f"{count_of(sum(pool.volume.sum() for pool in pools), 'contact')} of "
+            f"{count_of(len(demand.classes), 'class', 'classes')}{in_pools}, over "
             f"{count_of(sum(map(len, pools)), 'interval')} of {lengths}."
         )
-        columns = pd.DataFrame(
-            [(header, field or "not used") for header, field in self.columns], columns=["Column", "Read as"]
+        figures = [Figure("shape", "Shape", self.shape), *(_pool_facts(pools[0]) if len(pools) == 1 else ())]
+        columns = [
+            Column("header", "Column", [header for header, _ in self.columns]),
+            Column("field", "Read as", [field or "not used" for _, field in self.columns]),
+        ]
+        tables = [Table("columns", "Columns", columns), _class_table(pools)]
+        return Document(
+            f"Check of {demand.source}",
+            headline,
+            Verdict("Read with warnings", "unsure") if self.warnings else Verdict("Read", "met"),
+            period=dates_covered(pool.timeline for pool in pools),
+            figures=figures,
+            sections=[
+                Section("sheets", "", [data_sheet("demand", "Demand", self.to_frame, {})]),
+                Section(
+                    "table", "How the table was read", [*tables, _pool_table(pools)] if pools[1:] else tables
+                ),
+                *(_chart_section(pool, len(pools)) for pool in chosen_pools(pools, _size)),
+            ],
+            notes=self.notes,
+            warnings=self.warnings,
         )
-        tables = [Table("Columns", columns), _class_table(pools)]
-        facts = [("Shape", self.shape)]
-        if len(pools) == 1:
-            facts += _pool_facts(pools[0]).items()
-        else:
-            tables.append(Table("Pools", pd.DataFrame({"Pool": p.name, **_pool_facts(p)} for p in pools)))
-        return Summary(f"Check of {self.demand.source}", headline, tuple(facts), tuple(tables))
 
 
 def check(source: Source, options: ReadOptions | None = None) -> Check:
-    """Read a demand table as `plan` would, and report its columns, intervals, classes and totals."""
+    """Read a demand table as `plan` would, and report its columns, intervals, classes and totals.
+
+    Args:
+        source: A file's path, `"-"` for standard input, or a DataFrame.
+        options: What the table cannot say for itself.
+    """
     demand, layout = read_with_layout(source, options or ReadOptions())
     roles = layout.roles()
     columns = tuple((layout.header.shown(place), roles.get(place)) for place in layout.header.filled())
@@ -117,28 +137,45 @@ def _pool_figures(pool: PoolDemand) -> dict[str, Any]:
     }
 
 
-def _pool_facts(pool: PoolDemand) -> Mapping[str, str]:
+def _pool_facts(pool: PoolDemand) -> list[Figure]:
     timeline, busiest = pool.timeline, int(pool.load.argmax())
-    return {
-        "First interval": timeline.describe(0),
-        "Last interval": timeline.describe(len(pool) - 1),
-        "Gaps": format_number(_gaps(pool)),
-        "Busiest": f"{timeline.describe(busiest)}, {count_of(round(pool.load[busiest], 1), 'erlang')}",
-    }
+    load = count_of(round(pool.load[busiest], 1), "erlang")
+    return [
+        Figure("first", "First interval", timeline.describe(0)),
+        Figure("last", "Last interval", timeline.describe(len(pool) - 1)),
+        Figure("gaps", "Gaps", _gaps(pool), "count"),
+        Figure("busiest", "Busiest", f"{timeline.describe(busiest)}, {load}"),
+    ]
+
+
+def _pool_table(pools: tuple[PoolDemand, ...]) -> Table:
+    columns = [
+        Column(same[0].key, same[0].label, [figure.value for figure in same], same[0].kind)
+        for same in zip(*map(_pool_facts, pools), strict=True)
+    ]
+    return Table("pools", "Pools", [Column("pool", "Pool", [pool.name for pool in pools]), *columns])
 
 
 def _class_table(pools: tuple[PoolDemand, ...]) -> Table:
-    frame = pd.DataFrame(
-        {
-            **({} if pool.name is None else {"Pool": pool.name}),
-            "Class": name,
-            "Contacts": figures["volume"],
-            "Handle time (s)": round(figures["aht"] or np.nan, 1),
-            "Hours of work": figures["work_hours"],
-        }
+    rows = pd.DataFrame(
+        {"pool": pool.name, "class": name, **figures}
         for pool in pools
         for name, figures in _class_figures(pool).items()
     )
-    return Table(
-        "Classes", frame, {"Contacts": "count", "Handle time (s)": "count", "Hours of work": "number"}
-    )
+    columns = [
+        Column("pool", "Pool", rows["pool"], when=pools[0].name is not None),
+        Column("class", "Class", rows["class"]),
+        Column("volume", "Contacts", rows["volume"], "count"),
+        Column("aht", "Handle time (s)", rows["aht"].astype(float).round(1), "count"),
+        Column("work_hours", "Hours of work", rows["work_hours"], "number"),
+    ]
+    return Table("classes", "Classes", columns)
+
+
+def _size(pool: PoolDemand) -> tuple[float, float]:
+    return 0.0, float(pool.load.sum())
+
+
+def _chart_section(pool: PoolDemand, pools: int) -> Section:
+    chart = Deferred("demand", lambda: demand_chart(pool, TimeAxis(pool.timeline)))
+    return Section("demand", heading("Demand", pool.name, pools), [chart])

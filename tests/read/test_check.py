@@ -50,3 +50,9 @@ def test_bad_input_gives_one_message(saved):
     result = run(saved(TABLE.replace(";12;", ";-12;")))
     assert result.exit_code == 2
     assert result.output.strip().endswith("row 3: the volume '-12' in 'Calls' is negative. Write 0 or more.")
+
+
+def test_a_plan_says_which_columns_were_added_up(saved):
+    table = saved("interval,Sales,Care / 09:00,100,41 / 09:30,120,37")
+    result = CliRunner().invoke(app, ["plan", str(table), "--aht", "3m", "--sla", "80/20"])
+    assert "Columns added up Sales, Care" in " ".join(result.stdout.split())

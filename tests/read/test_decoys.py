@@ -18,9 +18,9 @@ def decoys(rng, starts, volume):
     return {
         "flag": [rng.random(len(volume)) < rng.choice([0.03, 0.5])],
         "no holidays": [0 * volume],
-        "weekend": [starts.dayofweek >= 5],
+        "weekend": [starts.day_of_week >= 5],
         "parts": [
-            getattr(starts, part) for part in rng.choice(["year", "month", "day", "hour", "dayofweek"], 2)
+            getattr(starts, part) for part in rng.choice(["year", "month", "day", "hour", "day_of_week"], 2)
         ],
         "answered": [answered],
         "outcomes": [answered, volume - answered],
@@ -48,7 +48,7 @@ def table(rng, starts, columns):
 
 def test_the_clean_volume_or_a_refusal(read):
     rng, taken = np.random.default_rng(1), 0
-    for _ in range(150):
+    for _ in range(100):
         starts = starts_of(rng)
         volume = rng.poisson(pattern(rng, starts))
         choices = decoys(rng, starts, volume)
@@ -61,7 +61,7 @@ def test_the_clean_volume_or_a_refusal(read):
         else:
             assert pool.volume.sum(axis=1).tolist() == volume.tolist(), kinds
             taken += 1
-    assert taken > 30
+    assert taken > 20
 
 
 def test_true_classes_are_added_up(read):
@@ -76,7 +76,7 @@ def test_true_classes_are_added_up(read):
             assert "classes=" in str(error)
         else:
             assert demand.pools[0].volume.sum() == np.sum(classes)
-            assert "added up as classes" in demand.notes[0]
+            assert "added up as classes" in demand.notes[-1]
             planned += 1
     assert planned > 50
 

@@ -54,22 +54,22 @@ def _calendar(local: Ints | None) -> list[Floats]:
         return []
     at = pd.DatetimeIndex(local.astype("M8[s]"))
     minutes = at.hour * 60 + at.minute
-    parts = [at.year, at.year % 100, at.quarter, at.month, at.day, at.dayofyear, at.isocalendar().week]
-    parts += [at.dayofweek, (at.dayofweek + 1) % 7, at.minute, at.hour * 100 + at.minute, minutes / 60]
+    parts = [at.year, at.year % 100, at.quarter, at.month, at.day, at.day_of_year, at.isocalendar().week]
+    parts += [at.day_of_week, (at.day_of_week + 1) % 7, at.minute, at.hour * 100 + at.minute, minutes / 60]
     parts += [minutes // step for step in (1, 15, 30, 60)]
-    parts += [at.year * 100 + at.month, at.year * 10_000 + at.month * 100 + at.day, local]
-    return [np.asarray(part, dtype=float) + shift for part in parts for shift in (0, 1)]
+    parts += [at.year * 100 + at.month, at.year * 10_000 + at.month * 100 + at.day]
+    return [np.asarray(part, dtype=float) + shift for part in (*parts, local) for shift in (0, 1)]
 
 
 def _alone(name: str, figures: Figures, local: Ints | None, calendar: list[Floats]) -> Iterator[Finding]:
     values, others = figures[name], [figures[other] for other in figures if other != name]
     rows, main = len(values), max(others, key=np.sum)
-    enough, varies = rows >= _ROWS_FOR_A_MATCH, np.ptp(values) > 0
+    enough, varies = rows >= _ROWS_FOR_A_MATCH, bool(np.ptp(values))
     if (values < 0).mean() > 0.2:
         yield Finding(name, "is often negative", enough)
     if not (varies or any(np.ptp(other) > 0 for other in others)):
         return
-    is_year = 1990 < values[0] < 2100
+    is_year = bool(1990 < values[0] < 2100)
     if any(np.array_equal(values, part) for part in calendar) and (enough or is_year or main.mean() > 25):
         yield Finding(name, "is a part of the date or time", enough and (varies or is_year))
     timed = local is not None and any(
@@ -78,7 +78,7 @@ def _alone(name: str, figures: Figures, local: Ints | None, calendar: list[Float
     if 0 <= values.min() <= values.max() <= 1 and main.mean() >= 5:
         if _is_whole(values):
             # Contacts that came at random so often would sometimes come two in an interval.
-            frequent = rows * values.mean() ** 2 / 2 > 5
+            frequent = bool(rows * values.mean() ** 2 / 2 > 5)
             yield Finding(name, "holds only 0 and 1", varies and (timed or frequent))
         else:
             days = np.zeros(rows) if local is None else local // 86400
@@ -125,7 +125,7 @@ def _bounds(figures: Figures) -> Iterator[Finding]:
         even = (abs(low + high - 2 * middle) <= slack) | (low == 0)
         if (low > 0).mean() > 0.5 and (even.all() or (abs(np.sqrt(abs(low * high)) - middle) <= slack).all()):
             # Three classes may be a fixed amount or a fixed share apart.
-            certain = len(middle) >= _ROWS_FOR_A_PATTERN and np.ptp(high - middle) > 2
+            certain = len(middle) >= _ROWS_FOR_A_PATTERN and bool(np.ptp(high - middle) > 2)
             certain = certain and not in_proportion(high, middle)
             yield from (Finding(name, f"is a bound round {triple[1]!r}", certain) for name in triple[::2])
 

@@ -13,9 +13,8 @@ from planner.read.columns.predictions import series_column
 from planner.read.columns.shapes import Series
 from planner.read.columns.split_times import PARTS, with_times_joined
 from planner.read.columns.volumes import find_volumes
-from planner.read.findings import Log, listed, quote
+from planner.read.findings import Log, quote
 from planner.read.options import LIST_FIELDS, ReadOptions
-from planner.read.subtotals import is_total
 
 KEY_FIELDS = ("class", "pool", "channel")
 FIELDS = (*TIME_FIELDS, *KEY_FIELDS, "volume", *HANDLE_TIME_FIELDS, "handled")
@@ -72,9 +71,6 @@ def demand_layout(header: Header, log: Log, options: ReadOptions) -> Layout:
         )
     if not {"interval", "date"} & {*keys, shape.across}:
         _refuse_unread_days(header, labels, log)
-    if shape.across == "class":
-        added_up = (header.names[one.volume] for one in shape.series if not is_total(one.name))
-        log.note(f"The columns {listed(added_up)} were added up as classes.")
     figures = {p: label for p, label in labels.items() if label.field in (*HANDLE_TIME_FIELDS, "handled")}
     series = tuple(replace(one, handling=_handling(one, header, figures, log)) for one in shape.series)
     # A Genesys Cloud history splits each queue by skill set and language.

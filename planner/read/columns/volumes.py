@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from planner.core.messages import option
 from planner.core.problem import MOST_CLASSES
 from planner.read import limits
@@ -189,7 +191,7 @@ def _from_outcomes(table: _Table) -> Shape | None:
     if (
         table.candidates[1:]
         and "class" not in table.keys
-        and is_offered(sum(table.figures(table.candidates)))
+        and is_offered(np.sum(table.figures(table.candidates), axis=0))
     ):
         return None
     if len(abandoned) == 1 and not any(has_own_word(table.name(place)) for place in (answered, *abandoned)):

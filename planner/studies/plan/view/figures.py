@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.core.budget import Spending
+from planner.core.names import list_names
 from planner.core.overview import Overview
 from planner.core.units import format_number, format_percent, format_share
 from planner.document import Figure
@@ -28,6 +29,9 @@ def plan_figures(overview: Overview, planned: bool, spending: Spending | None = 
         yield from set_by_figure(overview.pools)
         yield from proof_figure(overview)
     yield from chance_figure(overview)
+    wide = [pool.demand for pool in overview.pools if pool.demand.from_columns]
+    if names := list(dict.fromkeys(name for demand in wide for name in demand.classes)):
+        yield Figure("class_columns", "Columns added up", list_names(names), detail="a class each")
 
 
 def chance_figure(overview: Overview) -> Iterator[Figure]:
