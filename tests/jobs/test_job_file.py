@@ -113,7 +113,12 @@ def test_a_job_saved_on_windows(job, encoding):
     ],
 )
 def test_every_option_is_a_key_that_takes_some_value(table, options):
-    names = {field.name for field in fields(options)} - {"pools", "progress"}
+    names = {field.name for field in fields(options)} - {
+        "pools",
+        "progress",
+        "staffing_sheet",
+        "shifts_sheet",
+    }
     assert [name for name in names if not schema.TABLES[table].get(name)] == []
 
 

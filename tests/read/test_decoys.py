@@ -123,3 +123,29 @@ def test_one_kind_of_work_does_not_hide_another(read, refusal):
     text = "time,Chats,Voice / 09:00,50,200 / 09:30,61,140"
     assert "classes=Chats,Voice" in refusal(text, aht=60)
     assert read(text, aht=60, columns={"classes": "Chats,Voice"}).classes == ("Chats", "Voice")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,y,pred / 09:00,97,100 / 09:30,126,120",
+        "time,p10,p90 / 09:00,50,120 / 09:30,60,150",
+        "time,saapuneet,kesto / 09:00,100,180 / 09:30,120,180",
+        "time,Sales,Sales_lower,Sales_upper,Care / 09:00,100,80,120,40 / 09:30,120,100,140,35",
+    ],
+)
+def test_doubt_is_asked_about(refusal, text):
+    assert "may be classes to add up" in refusal(text, aht=60)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,Sales offered,Sales answered,Care offered,Care answered / 09:00,100,90,50,45 / "
+        "09:30,110,99,40,38",
+        "time,Sales,Care,Answered / 09:00,138,12,135 / 09:30,141,9,140",
+    ],
+)
+def test_outcomes_do_not_hide_a_class(read, text):
+    demand = read(text, aht=60)
+    assert (demand.classes, demand.pools[0].volume.sum()) == (("Sales", "Care"), 300)

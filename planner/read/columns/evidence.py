@@ -27,11 +27,15 @@ _LAGS = (1, 2, 3, 7, 24, 48, 96, 168, 336, 672)
 
 @dataclass(frozen=True)
 class Finding:
-    """A sign that `column` is no class. `reason` completes a sentence that opens with the column's name."""
+    """A sign that `column` is no class. `reason` completes a sentence that opens with its name.
+
+    `leader` is the column that it seems to come from, if any.
+    """
 
     column: str
     reason: str
     certain: bool = False
+    leader: str = ""
 
 
 def weigh(figures: Figures, local: Ints | None) -> list[Finding]:
@@ -85,7 +89,7 @@ def _alone(name: str, figures: Figures, local: Ints | None, calendar: list[Float
             whole = np.isclose(pd.Series(values).groupby(days).sum().median(), 1, atol=0.02)
             in_step = varies and np.allclose(values / values.sum(), main / main.sum(), rtol=0.02)
             yield Finding(name, "is a share", bool(in_step or (whole and enough)))
-    if not varies and enough:
+    if not varies and (enough or values[0] >= 120):
         yield Finding(name, "never changes")
     if timed and varies:
         yield Finding(name, "depends only on the date or the time of day")
@@ -104,7 +108,7 @@ def _sums(figures: Figures) -> Iterator[Finding]:
                 # In a fixed split such as 50, 30 and 20, one class is the sum of the others.
                 certain = enough and not in_proportion(largest, total)
                 yield from (
-                    Finding(part, f"is a part of {name!r}", certain) for part in parts if np.ptp(total)
+                    Finding(part, f"is a part of {name!r}", certain, name) for part in parts if np.ptp(total)
                 )
                 return
 
@@ -127,13 +131,15 @@ def _bounds(figures: Figures) -> Iterator[Finding]:
             # Three classes may be a fixed amount or a fixed share apart.
             certain = len(middle) >= _ROWS_FOR_A_PATTERN and bool(np.ptp(high - middle) > 2)
             certain = certain and not in_proportion(high, middle)
-            yield from (Finding(name, f"is a bound round {triple[1]!r}", certain) for name in triple[::2])
+            yield from (
+                Finding(name, f"is a bound round {triple[1]!r}", certain, triple[1]) for name in triple[::2]
+            )
 
 
 def _shadows(figures: Figures) -> Iterator[Finding]:
     for (name, values), (other, leader) in permutations(figures.items(), 2):
         if values.sum() <= leader.sum() and shadows(values, leader):
-            yield Finding(name, f"follows {other!r} closely")
+            yield Finding(name, f"follows {other!r} closely", leader=other)
         elif len(figures) <= _MOST_COMBINED and any(_repeats(values, leader, lag) for lag in _LAGS):
             yield Finding(name, f"repeats {other!r} from an earlier row")
 
@@ -143,16 +149,19 @@ def shadows(values: Floats, leader: Floats) -> bool:
     if leader.sum() < _FEW_CONTACTS or not np.ptp(leader) or not np.ptp(values):
         return False
     ratio, beneath = values.sum() / leader.sum(), bool((values <= leader).mean() >= 0.99)
+    # Two forecasts of the same contacts, or a forecast and what came.
+    if np.quantile(abs(values - leader) / np.maximum(leader, 1), 0.9) < 0.08:
+        return True
     if len(values) < _ROWS_FOR_A_PATTERN:
         return beneath and ratio >= 0.8 and _correlation(values, leader) > 0.8
     # Two classes that arrive at random, on one daily pattern, give a scatter of about 1.
     scatter = np.var(values - ratio * leader) / (values.mean() * (1 + ratio))
     if ratio >= 0.75:
-        unlike = _is_whole(values) != _is_whole(leader)
+        low, high = sorted(map(_roughness, (values, leader)))
+        unlike = _is_whole(values) != _is_whole(leader) or low < 0.4 * high
         return scatter < 0.5 or ((beneath or unlike) and _correlation(values, leader) > 0.8)
     # Smooth forecasts have no scatter, so closeness counts only where the leader is rough.
-    rough = np.median(abs(np.diff(leader, 2))) > np.sqrt(abs(np.median(leader)))
-    return ratio >= 0.45 and scatter < 0.5 and rough
+    return ratio >= 0.45 and scatter < 0.5 and _roughness(leader) > np.sqrt(abs(np.median(leader)))
 
 
 def _strangers(figures: Figures) -> Iterator[Finding]:
@@ -168,7 +177,7 @@ def _strangers(figures: Figures) -> Iterator[Finding]:
         swing = (values.std() / values.mean()) / (main.std() / main.mean())
         apart = _correlation(values, main) < 0.3
         if swing < 0.25 or (apart and (swing < 0.5 or _persistence(values) < 0.3)):
-            yield Finding(name, f"does not rise and fall with {leader!r}")
+            yield Finding(name, f"does not rise and fall with {leader!r}", leader=leader)
         elif _is_whole(main) and not _is_whole(values) and not in_proportion(values, main):
             yield Finding(name, f"has fractions, unlike {leader!r}")
 
@@ -199,6 +208,10 @@ def _repeats(values: Floats, leader: Floats, lag: int) -> bool:
 
 def _rises(values: Floats) -> bool:
     return bool((np.diff(values) >= 0).mean() > 0.9 and (np.diff(values) > 0).mean() > 0.6)
+
+
+def _roughness(values: Floats) -> float:
+    return float(np.median(abs(np.diff(values, 2))))
 
 
 def _is_whole(values: Floats) -> bool:

@@ -98,7 +98,10 @@ def _less(header: str, known: frozenset[str]) -> list[str]:
 
 def has_own_word(header: str) -> bool:
     """Whether a header has a word that is none of a report's usual ones, and so may name a class."""
-    return any(word.text not in _KNOWN and len(word.text) > 3 for word in _words_in(without_brackets(header)))
+    return any(
+        word.text not in _KNOWN | vocabulary.LEVEL and len(word.text) > 3
+        for word in _words_in(without_brackets(header))
+    )
 
 
 def says_volume(header: str) -> bool:
@@ -110,6 +113,8 @@ def says_volume(header: str) -> bool:
 def names_duration(header: str, units_too: bool = True) -> bool:
     """Whether a header says only `Duration` or `Length`, with any unit, or only a unit such as `Hours`."""
     texts = {word.text for word in _words_in(header)}
+    if texts <= vocabulary.HOUR | vocabulary.MINUTE | {"h", "hh", "m", "mm"}:
+        return False
     named = texts - vocabulary.UNITS.keys() - {"in"}
     return named <= vocabulary.LENGTH and bool(named or (units_too and unit_in(header) in (60, 3600)))
 

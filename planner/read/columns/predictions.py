@@ -19,6 +19,7 @@ _QUANTILE = re.compile(
 )
 _MEDIAN = re.compile(r"(?P<stem>.*?)[-_ ]*median")
 _MEANS = ("mean", "predictedmean", "pointforecast", "predictions", "prediction")
+NOT_MODELS = ("y", "index", "h", "horizon")
 _SERIES_IDS = ("uniqueid", "itemid")
 
 
@@ -58,12 +59,14 @@ def find_predictions(numeric: Mapping[int, str], headers: list[str]) -> Predicti
     points = [place for place, name in rest.items() if re.fullmatch(r"yhat1?|predicted_mean", name)]
     if points:
         return Predictions(tuple(points), tuple(stems))
+    if not stems and len(levels) == 2 and sum(levels.values()) in (1, 100):
+        return Predictions(tuple(levels))
     if stems:
         points = [place for place, name in rest.items() if place in means or name in stems.values()]
         points += [p for p, stem in medians.items() if not any(names[q] in (stem, "mean") for q in points)]
     if {"uniqueid", "ds"} <= set(map(squash, headers)):
         # Every other column is a model's, apart from the actuals and a distribution's parameters.
-        others = [p for p, name in rest.items() if name not in ("y", "index", "h") and p not in points]
+        others = [p for p, name in rest.items() if name not in NOT_MODELS and p not in points]
         models = tuple(f"{re.sub('-median$', '', rest[place])}-" for place in points)
         points += [place for place in others if not rest[place].startswith(models)]
     elif len(rest) == 1 and (stems or medians or means):

@@ -55,8 +55,9 @@ def read_starts(columns: Mapping[str, Column], options: ReadOptions, rows: Rows)
     given = [columns[field] for field in ("interval", "date", "time") if field in columns]
     are_ends = "end" in columns and "interval" not in columns and "time" not in columns
     if are_ends and given:
-        # Beside a date, an end is a time of day unless it is a later date.
-        are_ends = not all(kind_of(text) == "date" for text in columns["end"].texts[:20] if text)
+        # Beside a date, the ends are the only times of day, unless each date has one end with its own date.
+        ends = columns["end"].texts
+        are_ends = len(ends) > len(given[0].values) or kind_of(max(ends)) not in ("date", "stamp")
     given += [columns["end"]] if are_ends else []
     starts = _combined(given, columns.get("weekday"), options, rows)
     stated = [] if starts.lengths is None else [starts.lengths]

@@ -1,5 +1,6 @@
 """Which columns hold the volumes. One of unknown name is a class only if its numbers allow it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,8 +14,8 @@ from planner.read.cells import squash, unguard
 from planner.read.columns.evidence import Finding, adds_up, shadows, weigh
 from planner.read.columns.fields import best_column, undecided
 from planner.read.columns.header import Header
-from planner.read.columns.labels import HANDLE_TIME_FIELDS, has_own_word, says_volume
-from planner.read.columns.predictions import find_predictions
+from planner.read.columns.labels import HANDLE_TIME_FIELDS, has_own_word, label_of, says_volume
+from planner.read.columns.predictions import NOT_MODELS, find_predictions
 from planner.read.columns.sample import Sample, take_sample
 from planner.read.columns.shapes import Labels, Series, Shape, find_grid
 from planner.read.findings import DoubtError, Floats, Log, listed, quote
@@ -118,9 +119,9 @@ def _as_shown(table: _Table, points: Sequence[int]) -> Shape:
     volumes = {place: label for place, label in volumes.items() if _may_be_numbers(header, place)} or volumes
     plain = best_column("volume", {p: label for p, label in volumes.items() if not label.name}, header, log)
     if points and plain in (None, *points):
-        others = [p for p in table.candidates if p not in points and table.labels[p].field == "volume"]
-        if points[1:] or (others and squash(table.name(points[0])) != "yhat"):
-            raise _doubt(table, [*points, *others], " They look like several forecasts.")
+        others = _beside_predictions(table, points)
+        if points[1:] or others:
+            raise _doubt(table, [*points, *others], "")
         return Shape([Series(points[0])])
     if plain is not None:
         return _beside_plain(table, plain)
@@ -128,7 +129,8 @@ def _as_shown(table: _Table, points: Sequence[int]) -> Shape:
         return shape
     places = table.candidates or list(volumes)
     # A numbered class column beside one unknown column may as well be two classes of a wide table.
-    if "class" in table.keys and header.holds_numbers(table.keys["class"]):
+    key = table.keys.get("class")
+    if key is not None and header.holds_numbers(key) and label_of(header.names[key]).field == "class":
         places = [place for place in places if place in volumes]
     if not any(header.samples[place] for place in places) and not volumes:
         raise log.error(
@@ -136,6 +138,21 @@ def _as_shown(table: _Table, points: Sequence[int]) -> Shape:
             f"Name it with {option('column', 'volume=HEADER')}.",
         )
     return _by_evidence(table, places)
+
+
+def _beside_predictions(table: _Table, points: Sequence[int]) -> list[int]:
+    """Other columns that may be volumes. Beside a tool's own name for its forecast, they are its inputs."""
+    name = table.name(points[0]).lower()
+    if name.startswith("yhat"):
+        return []
+    stem = name.removesuffix("median")
+    return [
+        place
+        for place in table.candidates
+        if place not in points and not table.name(place).lower().startswith(stem or name)
+        if table.name(place).lower() not in NOT_MODELS
+        and (table.labels[place].field == "volume" or "mean" not in name)
+    ]
 
 
 def _beside_plain(table: _Table, plain: int) -> Shape:
@@ -170,7 +187,11 @@ def _is_sum(table: _Table, total: int, parts: Sequence[int]) -> bool:
 def _from_outcomes(table: _Table) -> Shape | None:
     """The volume in a report of what happened: a column that holds those handled and a few more."""
     handled, abandoned = table.having("handled"), table.having("abandoned")
-    if not handled:
+    named = [place for place in table.candidates if table.labels[place].field == "volume"]
+    # A wide report has outcomes for each class.
+    if not handled or (
+        handled[1:] and table.candidates[1:] and (named[1:] or not abandoned or abandoned[1:])
+    ):
         return None
     # The plainest header, where there is also such as `Answered in 20s`.
     answered = min(handled, key=lambda place: len(table.name(place)))
@@ -183,17 +204,17 @@ def _from_outcomes(table: _Table) -> Shape | None:
             (values >= figures[answered]).mean() >= 0.8 and 0.95 <= values.sum() / (known.sum() or 1) <= 1.5
         )
 
-    offered = [place for place in table.candidates if is_offered(figures[place])]
-    if offered[1:]:
-        raise undecided("volume", offered, table.header, table.log)
-    if offered:
-        return _by_evidence(table, offered)
     if (
         table.candidates[1:]
         and "class" not in table.keys
         and is_offered(np.sum(table.figures(table.candidates), axis=0))
     ):
         return None
+    offered = [place for place in table.candidates if is_offered(figures[place])]
+    if offered[1:]:
+        raise undecided("volume", offered, table.header, table.log)
+    if offered:
+        return _by_evidence(table, offered)
     if len(abandoned) == 1 and not any(has_own_word(table.name(place)) for place in (answered, *abandoned)):
         both = f"{quote(table.name(answered))} and {quote(table.name(abandoned[0]))}"
         table.log.note(f"The contacts offered are the sum of {both}.")
@@ -230,7 +251,8 @@ def _by_evidence(table: _Table, places: Sequence[int]) -> Shape:
     settled = all(map(table.is_declared, left)) or not (findings or len(kinds) > 1)
     lone_total = len(left) == 2 and any(is_total(table.class_of(place)) for place in left)
     if "class" in table.keys or not left or not settled or lone_total:
-        likeliest = sorted(left or places, key=lambda p: (p in findings, -table.sample.figures[p].sum()))
+        cited = Counter(one.leader for one in findings.values())
+        likeliest = sorted(left or places, key=lambda p: (-cited[table.name(p)], p in findings))
         raise _doubt(table, likeliest, reasons)
     return _wide(table, left, set(places))
 

@@ -77,7 +77,7 @@ def refuse_unread_durations(header: Header, used: Collection[int], lengths: set[
         if place in used or not names_duration(header.names[place]):
             continue
         stated = {length_in(text, header.names[place]) for text in header.samples[place]}
-        if stated and all(length % 300 == 0 for length in stated) and not stated <= lengths:
+        if stated and all(length % 300 == 0 < length <= DAY for length in stated) and not stated <= lengths:
             name = header.names[place]
             raise log.error(
                 f"{quote(name)} may be how long each row lasts, but the rows' times say otherwise.",
