@@ -150,18 +150,22 @@ def shadows(values: Floats, leader: Floats) -> bool:
         return False
     ratio, beneath = values.sum() / leader.sum(), bool((values <= leader).mean() >= 0.99)
     # Two forecasts of the same contacts, or a forecast and what came.
-    if np.quantile(abs(values - leader) / np.maximum(leader, 1), 0.9) < 0.08:
-        return True
+    alike = bool(np.quantile(abs(values - leader) / np.maximum(leader, 1), 0.9) < 0.08)
     if len(values) < _ROWS_FOR_A_PATTERN:
-        return beneath and ratio >= 0.8 and _correlation(values, leader) > 0.8
+        return alike or (beneath and ratio >= 0.8 and _correlation(values, leader) > 0.8)
+    rough = _roughness(leader) > np.sqrt(abs(np.median(leader)))
     # Two classes that arrive at random, on one daily pattern, give a scatter of about 1.
     scatter = np.var(values - ratio * leader) / (values.mean() * (1 + ratio))
     if ratio >= 0.75:
         low, high = sorted(map(_roughness, (values, leader)))
-        unlike = _is_whole(values) != _is_whole(leader) or low < 0.4 * high
-        return scatter < 0.5 or ((beneath or unlike) and _correlation(values, leader) > 0.8)
+        unlike = _is_whole(values) != _is_whole(leader) or 3 * low < high
+        return (
+            scatter < 0.5
+            or (alike and not rough)
+            or ((beneath or unlike) and _correlation(values, leader) > 0.8)
+        )
     # Smooth forecasts have no scatter, so closeness counts only where the leader is rough.
-    return ratio >= 0.45 and scatter < 0.5 and _roughness(leader) > np.sqrt(abs(np.median(leader)))
+    return ratio >= 0.45 and scatter < 0.5 and rough
 
 
 def _strangers(figures: Figures) -> Iterator[Finding]:
