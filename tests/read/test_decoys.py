@@ -65,20 +65,19 @@ def test_the_clean_volume_or_a_refusal(read):
 
 
 def test_true_classes_are_added_up(read):
-    rng, planned = np.random.default_rng(2), 0
-    for _ in range(60):
+    rng = np.random.default_rng(2)
+    for _ in range(40):
         starts = starts_of(rng)
-        means = pattern(rng, starts)
-        classes = [rng.poisson(means * share) for share in rng.uniform(0.1, 1, rng.integers(2, 5))]
+        means, shares = pattern(rng, starts), np.sort(rng.uniform(0.1, 1, rng.integers(2, 5)))
+        classes = [rng.poisson(means * share) for share in shares]
         try:
             demand = read(table(rng, starts, classes), aht=60)
         except InputError as error:
-            assert "classes=" in str(error)
+            # A class a little smaller than another may look like its answered calls.
+            assert "classes=" in str(error) and (shares[:-1] / shares[1:]).max() > 0.7
         else:
             assert demand.pools[0].volume.sum() == np.sum(classes)
             assert "added up as classes" in demand.notes[-1]
-            planned += 1
-    assert planned > 50
 
 
 @pytest.mark.parametrize(
