@@ -81,7 +81,11 @@ class OutputFlags:
         with stopping_cleanly(), written(writers):
             for note in result.notes:
                 tell("Note", note)
-            for warning in result.warnings:
+            # Where both streams share a screen, what the summary is about to say is not said twice.
+            on_screen = self.format is Format.table and sys.stdout.isatty() and sys.stderr.isatty()
+            for warning in (
+                result.document().other_warnings if on_screen and result.warnings else result.warnings
+            ):
                 tell("Warning", warning)
             try:
                 self._show(result)
@@ -103,9 +107,9 @@ class OutputFlags:
 
         to_stream = write_csv if self.format is Format.csv else write_json
         if self.format is Format.table:
-            from planner.writers.formats import write_summary
+            from planner.writers.terminal import write_terminal
 
-            write_summary(result, sys.stdout)
+            write_terminal(result.document(), sys.stdout)
         elif sys.stdout.isatty():
             # A pipe gets names as they are; a screen must not obey the control codes in them.
             to_stream(result, text := io.StringIO())

@@ -1,23 +1,14 @@
-"""What a result rests on: its demand, settings and routing."""
+"""What a result rests on: its demand and settings."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PurePath
 
 from planner.core.service import Service
 from planner.core.settings import Settings
+from planner.core.targets import Target
 from planner.core.units import count_of, format_duration, format_number, format_share
 from planner.document.document import Figure
-from planner.document.service_charts import MOST_POOLS
-from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
-from planner.document.wording import describe_source, describe_targets, describe_weights, pool_weights
-from planner.document.words import joined, sentence
 from queueing.disciplines import REGISTRY
-
-_MEANINGS = {
-    "rank": "A free server takes the first of these that has anyone waiting.",
-    "ratio": "The larger the weight, the sooner a class is served.",
-    "seconds": "Each class joins the line as if it had already waited that long.",
-}
-_ORIGINS = {"proven": "No other order does better.", "searched": "These are the best that the search found."}
 
 
 def input_assumptions(pools: Sequence[Service], settings: Settings, source: str) -> Iterator[Figure]:
@@ -62,27 +53,11 @@ def _settings(settings: Settings) -> Iterator[Figure]:
             yield Figure(key, label, format_number(number))
 
 
-def routing_figures(pools: Sequence[Service]) -> Iterator[Figure]:
-    """The rule and weights as they are typed, for planners, and what they mean, for the page's readers."""
-    rules = ", ".join(dict.fromkeys(pool.settings.discipline for pool in pools))
-    yield Figure("routing", "Routing", rules, on=TERMINAL | WORKBOOK)
-    if len(pools) == 1 and pools[0].origin != "unused" and len(pools[0].demand.classes) > 1:
-        yield Figure("weights", "Weights", pool_weights(pools[0]), on=TERMINAL | WORKBOOK)
-    meanings = {pool.demand.name: _served_first(pool) for pool in pools}
-    if len(distinct := set(meanings.values())) == 1 or len(pools) > MOST_POOLS:
-        meaning = distinct.pop() if len(distinct) == 1 else "It differs from pool to pool."
-        yield Figure("served_first", "Who is served first", meaning, on=PAGE)
-    else:
-        for name, meaning in meanings.items():
-            yield Figure(f"served_first:{name}", f"Served first in {name}", meaning, on=PAGE)
+def describe_targets(targets: Sequence[Target]) -> str:
+    rest = "other classes" if any(target.name for target in targets) else "each class"
+    return "; ".join(f"{target.name or rest}: {target.describe()}" for target in targets) or "none"
 
 
-def _served_first(pool: Service) -> str:
-    rule, weights = pool.problem.rule, pool.common_weights
-    name = sentence(rule.description)
-    if pool.origin == "unused" or rule.weighting == "none":
-        return "First come, first served." if rule.weighting != "none" and rule.in_order else f"{name}."
-    if weights is None:
-        return f"{name}, with weights that change from one interval to the next."
-    meaning = "" if len(set(weights.values())) == 1 else _MEANINGS[rule.weighting]
-    return joined(f"{name}: {describe_weights(weights, rule.name)}.", meaning, _ORIGINS.get(pool.origin, ""))
+def describe_source(source: str) -> str:
+    """A file's name without its folders, which mean nothing to whoever is sent the result."""
+    return PurePath(source).name if PurePath(source).is_absolute() else source

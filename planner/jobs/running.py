@@ -12,7 +12,7 @@ from typing import Any
 
 from planner.core.errors import InputError
 from planner.core.version import __version__
-from planner.document.result import Result
+from planner.document import Result
 from planner.jobs.changes import changes_since, describe_changes, load_last_run, save_last_run
 from planner.jobs.destinations import Destinations, destinations_of
 from planner.jobs.job import Job, load_job

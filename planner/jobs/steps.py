@@ -8,7 +8,7 @@ from planner.core.demand import Demand
 from planner.core.errors import InputError
 from planner.core.names import name_key
 from planner.core.problem import check_pool
-from planner.document.result import Result
+from planner.document import Result
 from planner.evaluators.simulated.options import check_classes
 from planner.jobs.forecasts import read_forecasts, renamed
 from planner.jobs.job import Job, ShiftsStep, WhatIfStep

@@ -33,7 +33,7 @@ class StudyResult(ABC):
     def document(self) -> Document:
         """What the terminal, the page and the workbook show."""
 
-    def summary(self) -> Any:
+    def summary(self) -> Document:
         """The same as `document`."""
         return self.document()
 

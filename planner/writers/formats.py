@@ -2,28 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from planner.document import Result
 from planner.writers.text import write_csv, write_json
-
-
-def has_document(result: Any) -> bool:
-    """False for a result that still has a summary of its own in place of a document."""
-    return "document" in next(
-        own for own in map(vars, type(result).__mro__) if {"document", "summary"} & {*own}
-    )
-
-
-def write_summary(result: Result, stream: TextIO) -> None:
-    if not has_document(result):
-        from planner.report.old_terminal import write_summary as write_old
-
-        write_old(result, stream)  # type: ignore[arg-type]
-        return
-    from planner.writers.terminal import write_terminal
-
-    write_terminal(result.document(), stream)
 
 
 def _as_text(to_stream: Callable[[Result, TextIO], None]) -> Callable[[Result, Path], None]:
@@ -35,22 +17,12 @@ def _as_text(to_stream: Callable[[Result, TextIO], None]) -> Callable[[Result, P
 
 
 def _workbook(result: Result, path: Path) -> None:
-    if not has_document(result):
-        from planner.report.old_workbook import write_workbook as write_old
-
-        write_old(result, path)  # type: ignore[arg-type]
-        return
     from planner.writers.workbook import write_workbook
 
     write_workbook(result.document(), path)
 
 
 def _page(result: Result, path: Path) -> None:
-    if not has_document(result):
-        from planner.report.old_pages import write_report
-
-        write_report(result, path)  # type: ignore[arg-type]
-        return
     from planner.writers.page import write_page
 
     write_page(result.document(), path)

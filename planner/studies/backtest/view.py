@@ -26,9 +26,10 @@ from planner.document import (
     data_sheet,
 )
 from planner.document import service_charts as charts
-from planner.document.assumptions import input_assumptions, routing_figures
+from planner.document.assumptions import input_assumptions
 from planner.document.certainty import how_sure
 from planner.document.charts import measure_axis, target_guides
+from planner.document.routing import routing_figures
 from planner.document.time_axis import TimeAxis
 from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined
 from planner.studies.backtest import frames

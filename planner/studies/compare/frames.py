@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from planner.core.units import plain_number
-from planner.document.wording import describe_weights
+from planner.document.routing import describe_weights
 from planner.studies.compare.arrangement import Arrangement
 from planner.studies.compare.tails import ClassWait
 

@@ -9,7 +9,7 @@ from planner.core.budget import Spending
 from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import plain_number
-from planner.document.result import json_values
+from planner.document import json_values
 from planner.studies.plan.result import Plan
 
 FORMAT = 1

@@ -86,8 +86,3 @@ class Plan(StudyResult):
         return replace(
             plan_document(*parts, confirmed, self.spending), notes=self.notes, warnings=self.warnings
         )
-
-    def summary(self) -> Any:
-        from planner.report.old_plan_view import plan_summary
-
-        return plan_summary(self)

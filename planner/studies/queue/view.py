@@ -8,8 +8,8 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import count_of, format_duration, format_number, format_share
 from planner.document import Column, Deferred, Document, Figure, Kind, Section, Table
-from planner.document.assumptions import routing_figures
 from planner.document.certainty import how_sure, vouches
+from planner.document.routing import routing_figures
 from planner.document.words import SERVER_IS_AGENT, joined, listed
 from planner.studies.plan.view.document import plan_assumptions, verdict
 from planner.studies.plan.view.figures import chance_figure, cost_figure

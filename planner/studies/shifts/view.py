@@ -22,8 +22,8 @@ from planner.document import (
     Verdict,
     data_sheet,
 )
-from planner.document.assumptions import routing_figures
 from planner.document.certainty import how_sure, vouches
+from planner.document.routing import routing_figures
 from planner.document.service_charts import chosen_pools, heading, pools_note
 from planner.document.words import dates_covered, joined, when
 from planner.optimize.shifts.pool import PoolSchedule, Status

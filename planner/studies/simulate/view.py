@@ -12,7 +12,8 @@ from planner.core.settings import Settings
 from planner.core.units import count_of, format_duration, format_percent, format_share
 from planner.document import Deferred, Document, Figure, Section, Verdict, data_sheet
 from planner.document import service_charts as charts
-from planner.document.assumptions import input_assumptions, routing_figures
+from planner.document.assumptions import input_assumptions
+from planner.document.routing import routing_figures
 from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
 from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined, listed, subject, where
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM

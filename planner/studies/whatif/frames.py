@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.document.wording import describe_weights
+from planner.document.routing import describe_weights
 from planner.studies.plan.result import Plan
 from planner.studies.whatif.outcome import Outcome
 from queueing.arrays import Floats

@@ -7,8 +7,8 @@ from functools import partial
 from planner.core.messages import Message, option
 from planner.core.units import count_of, format_duration, format_percent
 from planner.document import PAGE, WORKBOOK, Deferred, Document, Figure, Section, format_value
-from planner.document.assumptions import routing_figures
 from planner.document.certainty import how_sure_of_cases, vouches
+from planner.document.routing import routing_figures
 from planner.document.words import SERVER_IS_AGENT, dates_covered, hours_words, joined, listed, sentence
 from planner.studies.compare.arrangement import SEPARATE, Arrangement, cheapest
 from planner.studies.compare.view import blocks

@@ -9,7 +9,7 @@ from planner.core.names import list_names
 from planner.core.overview import Overview
 from planner.core.units import format_number, format_percent, format_share
 from planner.document import Figure
-from planner.document.assumptions import routing_figures
+from planner.document.routing import routing_figures
 from planner.document.words import where
 from planner.studies.plan.view.contract import budget_figures, floor_figure, proof_figure
 from planner.studies.plan.view.fte import fte_figures

@@ -8,7 +8,7 @@ from planner.core.names import list_names
 from planner.core.overview import Overview, Place
 from planner.core.service import Service
 from planner.document import SCREENS, TERMINAL, Column, Kind, Table
-from planner.document.wording import pool_weights
+from planner.document.routing import pool_weights
 from planner.studies.plan.view.set_by import says_much, set_by
 
 _MOST_INTERVALS, _MOST_MISSES, _MOST_POOLS = 48, 10, 20

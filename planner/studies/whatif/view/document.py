@@ -8,8 +8,8 @@ import numpy as np
 from planner.core.messages import Message, option
 from planner.core.units import count_of, format_percent
 from planner.document import PAGE, TERMINAL, WORKBOOK, Deferred, Document, Figure, Section, Verdict
-from planner.document.assumptions import routing_figures
 from planner.document.certainty import how_sure_of_cases, vouches
+from planner.document.routing import routing_figures
 from planner.document.service_charts import pools_note
 from planner.document.values import format_value
 from planner.document.words import SERVER_IS_AGENT, dates_covered, for_class, hours_words, joined, listed

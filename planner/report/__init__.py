@@ -1,1 +1,0 @@
-"""Output of the results that have no document yet."""
