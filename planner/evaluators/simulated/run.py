@@ -115,7 +115,10 @@ class Run:
 
     @cached_property
     def _thresholds(self) -> Floats:
-        return np.unique(self.problem.within)
+        """The waits to count within: a row a class, in rising order, filled out with infinity."""
+        problem = self.problem
+        own = [np.unique(problem.within[problem.owner == index]) for index in range(self.weights.shape[1])]
+        return np.array([[*row, *[np.inf] * (max(map(len, own)) - len(row))] for row in own])
 
     def _play(self, stream: int, replications: range) -> Iterator[Tally]:
         """Tallies with the replications on their second axis."""
@@ -184,7 +187,7 @@ class _Measures:
     leaves_out_short_abandons: bool
 
     def service_level(self, within: float) -> Fraction:
-        cell = (..., self.index, int(np.searchsorted(self.thresholds, within)))
+        cell = (..., self.index, int(np.searchsorted(self.thresholds[self.index], within)))
         left_out = self.tally.abandoned_within[cell] if self.leaves_out_short_abandons else 0
         return self.tally.answered_within[cell], self.tally.offered[..., self.index] - left_out
 

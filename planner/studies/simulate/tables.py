@@ -171,6 +171,8 @@ def _class_table(pools: Pools, title: str) -> Table:
         missed,
     ]
     caption = "Promised is from the formulas, and the rest are estimates. Worst and Missed are of intervals."
+    if any(pool.problem.has_periods for pool in pools):
+        caption += " Under a target over a period, an interval misses only below the floor."
     failing_first = sorted(range(len(rows)), key=lambda at: rows[at][0].holds)
     return Table("simulated", title, columns, caption if cells else "", extract=failing_first)
 

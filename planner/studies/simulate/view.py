@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from planner.core.messages import Message, command, option
+from planner.core.messages import Message, option
 from planner.core.overview import Overview
 from planner.core.settings import Settings
 from planner.core.units import count_of, format_duration, format_percent, format_share
@@ -15,6 +15,7 @@ from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions
 from planner.document.routing import routing_figures
 from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
+from planner.document.wording import describe_weights
 from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined, listed, subject, where
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
 from planner.evaluators.simulated.options import SimulationOptions
@@ -150,9 +151,17 @@ def _figures(overview: Overview, options: SimulationOptions) -> Iterator[Figure]
     yield peak_figure(overview)
     if overview.hours:
         yield Figure("occupancy", "Occupancy", overview.occupancy, "share", "of time on duty is busy")
+    first = overview.pools[0]
     # The formulas chose the weights, so a simulation has no ground to call them the best.
-    chosen = [pool for pool in overview.pools if pool.origin != "unused" and pool.common_weights]
-    yield from routing_figures([replace(p, origin="given") if p in chosen else p for p in overview.pools])
+    for own in routing_figures(
+        [replace(p, origin="given") if p.origin != "unused" else p for p in overview.pools]
+    ):
+        plain = own.key == "weights"
+        yield (
+            replace(own, value=describe_weights(first.common_weights, first.settings.discipline))
+            if plain
+            else own
+        )
     yield Figure("run", "Simulated", describe_run(options), on=TERMINAL)
 
 
@@ -191,8 +200,7 @@ def _not_foreseen(pools: Pools, options: SimulationOptions) -> Iterator[Message]
     if not options.steady and not all(pool.holds for pool in steady):
         yield Message(
             "The formulas foresee no miss, but they take each interval alone, with no queue carried over.",
-            f"Give {command('plan')} {option('carry_over')} to allow for that, or "
-            f"{option('verify')} to add servers.",
+            f"Plan with {option('carry_over')} to allow for that, or with {option('verify')} to add servers.",
         )
 
 
