@@ -224,3 +224,24 @@ def test_part_servers_and_a_run_of_hours_are_refused():
         simulate(TWO, Settings("80/20", fractional=True), 14.5)
     with pytest.raises(InputError, match="go ahead with --replications 40"):
         simulate(forecast(aht=1, all=[1e9, 1e9]), Settings(), 600_000)
+
+
+def test_the_verdict_says_how_far_short_where_and_whether_the_horizon_holds():
+    demand = forecast(all=[60] * 12)
+    dip = staffing(demand, [18] * 6 + [10] + [18] * 5)
+    result = simulate(demand, "80/20", dip, SimulationOptions(replications=100))
+    document, figure = result.document(), result.misses()["simulated"].item()
+    assert f"in 1 of 12 intervals, by {80 - 100 * figure:.1f} points" in document.headline
+    assert "at 11:00" in document.lead and "every class holds" in document.lead
+    assert document.verdict.label == "Short in places"
+    assert "Short over the horizon" in simulate(demand, "80/20", 11, QUICK).document().lead
+
+
+def test_with_carry_over_the_promised_figures_are_the_carried_ones():
+    demand, options = forecast(aht=1200, all=[20, 90, 30]), SimulationOptions(replications=400)
+    servers, settings = staffing(demand, [18, 45, 30]), Settings("40/60", carry_over=True)
+    rows = simulate(demand, settings, servers, options).by_target()
+    carried = planner.evaluate(demand, settings, servers).to_frame()["all_service_level"]
+    assert rows["promised"].tolist() == carried.tolist() and near(rows, carried)
+    with pytest.raises(InputError, match="--steady takes each interval alone"):
+        simulate(demand, settings, servers, STEADY)

@@ -8,7 +8,7 @@ import planner
 from planner import Execution, InputError, Settings, SimulationOptions, simulate, verify
 from planner.evaluators.simulated.run import Run
 from planner.studies.verify import causes
-from simulating.forecasts import PEAK, forecast
+from simulating.forecasts import PEAK, forecast, staffing
 
 SETTINGS = Settings("80/60")
 # This rule makes a fall in headcount harsh, which gives much to repair.
@@ -151,3 +151,35 @@ def test_pools_are_repaired_apart_and_the_same_on_any_number_of_workers():
 def test_a_fractional_plan_is_refused():
     with pytest.raises(InputError, match="--fractional"):
         verify(planner.plan(DROP, replace(SETTINGS, fractional=True)))
+
+
+def test_exact_figures_repair_a_shortfall_too_small_for_the_simulation_to_see():
+    demand, carried = (
+        forecast(loose=[58] * 3 + [0], tight=[0] * 3 + [60]),
+        {"discipline": "fcfs", "carry_over": True},
+    )
+    roster = staffing(demand, [11, 11, 11, 14])
+    level = planner.evaluate(demand, Settings("50/30", **carried), roster).pools[0].achieved[3, 1]
+    targets = ["loose=50/20m", f"tight={100 * level + 0.1:.3f}/30"]
+    plan = planner.evaluate(demand, Settings(targets, discipline="fcfs"), roster)
+    verified = verify(plan, SimulationOptions(replications=20))
+    assert plan.met and servers(verified).tolist() == [11, 11, 11, 15]
+    assert verified.additions()[["cause", "before"]].values.tolist() == [["carry-over", pytest.approx(level)]]
+
+
+def test_a_plan_with_carry_over_keeps_its_carried_figures():
+    settings = replace(SETTINGS, carry_over=True)
+    verified = verify(planner.plan(DROP, settings), SOME)
+    again = planner.evaluate(DROP, settings, verified)
+    assert verified.met and verified.totals["added_server_hours"] > 0
+    assert verified.pools[0].achieved == pytest.approx(again.pools[0].achieved)
+
+
+def test_a_verified_plan_has_no_approximation_message_and_does_not_advise_simulating():
+    demand = forecast(aht={"slow": 3000, "quick": 20}, slow=[3] * 4, quick=[300] * 4)
+    plan = planner.plan(demand, Settings("80/20@day", discipline="fcfs"))
+    before, after = plan.document(), verify(plan, SimulationOptions(replications=40)).document()
+    said = [*after.risks, *after.caveats, *after.warnings]
+    assert before.caveats and before.warnings and not set(said) & {*before.caveats, *before.warnings}
+    assert not any(mention.name == "simulate" for message in said for mention in message.mentions)
+    assert after.verdict.label == "Confirmed by simulation"

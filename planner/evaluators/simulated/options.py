@@ -74,9 +74,7 @@ class SimulationOptions:
 
 
 def check_settings(options: SimulationOptions, settings: Settings) -> None:
-    if options.steady and any(
-        getattr(own, "carry_over", False) for own in (settings, *settings.pools.values())
-    ):
+    if options.steady and any(own.carry_over for own in (settings, *settings.pools.values())):
         raise InputError(
             f"{option('steady')} takes each interval alone, which {option('carry_over')} does not.",
             "Leave one out.",

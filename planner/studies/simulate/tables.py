@@ -14,6 +14,7 @@ from planner.core.timeline import Period
 from planner.core.units import format_share
 from planner.document import SCREENS, Chart, Column, Deferred, Kind, Section, Series, Table, data_sheet
 from planner.document import service_charts as charts
+from planner.document.words import subject
 from planner.evaluators.simulated.estimates import CONFIDENCE
 from planner.evaluators.simulated.service import SimulatedService
 from planner.studies.plan.view.tables import frame_kinds
@@ -219,4 +220,12 @@ def _period_table(pools: Pools) -> list[Table | Deferred]:
 def _charts(pool: SimulatedService, columns: list[int]) -> Iterator[Chart]:
     for column in columns:
         promised = Series("Promised by the formulas", pool.promise("achieved")[:, column], "line", "muted")
-        yield from charts.service_chart(pool, column, "Simulated", [promised] if pool.promised else [])
+        overall, title = Cell(pool, "all", 0, column), ""
+        if pool.kept[:, column].all() and all(
+            own.met for own in pool.period_verdicts if own.column == column
+        ):
+            verdict = (
+                "misses its target over the horizon" if overall.missed else "shows no miss beyond chance"
+            )
+            title = f"{subject(overall.name)} {verdict} ({overall.target.format(overall.figure)} overall)"
+        yield from charts.service_chart(pool, column, "Simulated", [promised] if pool.promised else [], title)

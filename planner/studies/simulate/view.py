@@ -20,6 +20,7 @@ from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, j
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.studies.inputs import left_out_warnings
+from planner.studies.plan.view.contract import floor_figure
 from planner.studies.plan.view.document import misses
 from planner.studies.plan.view.figures import hours_figures, peak_figure
 from planner.studies.plan.view.risks import missed_targets
@@ -162,6 +163,7 @@ def _figures(overview: Overview, options: SimulationOptions) -> Iterator[Figure]
             if plain
             else own
         )
+    yield from floor_figure(overview)
     yield Figure("run", "Simulated", describe_run(options), on=TERMINAL)
 
 
@@ -177,9 +179,11 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
             f"About {count_of(round(unserved, 2), 'contact')} would never be answered: no server comes."
         )
     yield from missed_targets(overview)
-    if overview.overloaded and not skipped:
-        intervals = count_of(overview.overloaded, "interval")
-        yield Message(f"Overloaded in {intervals}: the queue grows, and later intervals inherit it.")
+    if (overloaded := sum(int((pool.overloaded & ~pool.met).sum()) for pool in pools)) and not skipped:
+        intervals = count_of(overloaded, "interval")
+        yield Message(
+            f"Overloaded in {intervals} of those missed: the queue grows, and later ones inherit it."
+        )
     if unsure := [own for own in period_cells(pools) if own.chance < _SAFE_CHANCE and not own.missed]:
         cell = min(unsure, key=lambda own: own.chance)
         period = cell.pool.demand.timeline.periods(cell.period or "all").names[cell.row]
@@ -193,9 +197,7 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
 
 def _not_foreseen(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
     steady = [
-        pool
-        for pool in pools
-        if pool.promised and pool.promised.holds and not getattr(pool.settings, "carry_over", False)
+        pool for pool in pools if pool.promised and pool.promised.holds and not pool.settings.carry_over
     ]
     if not options.steady and not all(pool.holds for pool in steady):
         yield Message(
@@ -206,11 +208,7 @@ def _not_foreseen(pools: Pools, options: SimulationOptions) -> Iterator[Message]
 
 def _too_small_to_see(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
     """Where the formulas model what was played, they can show a miss that is lost in the noise."""
-    alike = [
-        (pool, pool.promised)
-        for pool in pools
-        if options.steady or getattr(pool.settings, "carry_over", False)
-    ]
+    alike = [(pool, pool.promised) for pool in pools if options.steady or pool.settings.carry_over]
     if hidden := sum(int((~own.kept.all(axis=1) & pool.met).sum()) for pool, own in alike if own):
         yield Message(
             f"By the formulas a target is short in {count_of(hidden, 'interval')} where this simulation "

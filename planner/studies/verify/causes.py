@@ -30,7 +30,7 @@ def causes_of(
         own for own in additions if own not in unpromised and not (exponential and promised.exact[own.helps])
     ]
     # Formulas that carry queues over cannot have been undone by that.
-    if run.options.steady or getattr(promised.settings, "carry_over", False):
+    if run.options.steady or promised.settings.carry_over:
         misjudged = set(additions if run.options.steady else doubted)
     else:
         misjudged = _failing_when_steady(doubted, run, execution)

@@ -1,6 +1,7 @@
 """`verify`: simulate a plan, add servers where it breaks a target, and confirm the result."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,16 +10,22 @@ import numpy as np
 from planner.core.errors import InputError, refusal
 from planner.core.messages import command, option
 from planner.core.problem import Problem
-from planner.core.service import Service
+from planner.core.service import ROUNDING, Service
 from planner.core.settings import Settings
 from planner.document.certainty import untested_warnings
+from planner.evaluators.carried import CarriedEvaluator
 from planner.evaluators.choice import evaluator_for
 from planner.evaluators.simulated.estimates import worth_repairing
 from planner.evaluators.simulated.evaluator import SimulatedEvaluator, simulate_runs, with_lengths
-from planner.evaluators.simulated.options import SimulationOptions, check_classes, check_settings
+from planner.evaluators.simulated.options import (
+    SimulationOptions,
+    check_classes,
+    check_settings,
+    is_exponential,
+)
 from planner.evaluators.simulated.run import Run
 from planner.evaluators.simulated.service import SimulatedService
-from planner.optimize.repair import Addition, repair
+from planner.optimize.repair import Addition, margins_over, repair
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
 from planner.studies.plan.result import Plan
@@ -40,6 +47,7 @@ def verify(
 ) -> VerifiedPlan:
     """The plan with servers added wherever a simulation shows it to miss a target. None is taken away.
 
+    It starts from the figures with queues carried over, where those are exact for what is simulated.
     The result is confirmed on random numbers that played no part in choosing it. If that finds a miss that
     more servers can repair, they are added and it is confirmed afresh, up to three times in all.
 
@@ -53,7 +61,7 @@ def verify(
     if not plan.failed:
         check_classes(options, [*dict.fromkeys(name for pool in plan.pools for name in pool.demand.classes)])
     planned = with_lengths([Run(as_played(p.problem), options, p.servers, p.weights) for p in plan.pools])
-    additions: list[list[Addition]] = [[] for _ in planned]
+    additions = run_tasks(execution, "Carrying queues over", _repair_carried, [(run,) for run in planned])
     runs, stream, confirmations = list(map(_with, planned, additions)), _SEARCH_STREAM, 0
     services = simulate_runs(runs, stream, execution, "Simulating the plan", _SEARCH_SCALE)
     for fresh in _CONFIRMING_STREAMS:
@@ -117,6 +125,29 @@ def _with(run: Run, additions: Sequence[Addition]) -> Run:
     return replace(run, servers=run.servers + added)
 
 
+def _repair_carried(run: Run) -> list[Addition]:
+    """Exact figures show shortfalls that are too small to tell from noise, and cost little."""
+
+    def trial(problem: Problem, servers: Floats, weights: Floats, _: float = 1.0) -> Service:
+        return CarriedEvaluator(problem).service(servers, weights, brief=True)
+
+    problem, options = run.problem, run.options
+    modelled = options.who_leaves == "scheduled" and not options.steady and problem.settings.arrival_cv == 1
+    ranked = problem.rule.in_order and problem.rule.weighting in ("none", "rank")
+    if (
+        modelled
+        and ranked
+        and problem.traffic.exact.all()
+        and is_exponential(options, problem.demand.classes)
+    ):
+        # Where the formulas give up, the simulation does it all.
+        with suppress(AccuracyError):
+            if (found := trial(problem, run.servers, run.weights)).exact.all():
+                short = {period: margins_over(found, period) < -ROUNDING for period in (None, *run.periods)}
+                return repair(found, short, trial)
+    return []
+
+
 def _worth_repairing(services: Sequence[SimulatedService]) -> float:
     return worth_repairing(
         np.concatenate([own.p_value.ravel() for pool in services for own in pool.estimates.values()])
@@ -171,7 +202,7 @@ def _by_formulas(pool: Service, run: Run) -> Service:
         return pool
     rows = np.flatnonzero(added | (not evaluator_for(pool.problem).independent))
     pool = pool.patched(rows, _figures(pool.problem.take(rows), run.servers[rows], pool.weights[rows]))
-    return replace(pool, binding=np.where(added, "simulation", pool.binding))
+    return replace(pool, binding=np.where(added, "simulation", pool.binding), gap=np.nan)
 
 
 def _judged_by_both(pool: Service, simulated: SimulatedService) -> Service:

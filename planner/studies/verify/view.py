@@ -30,6 +30,7 @@ from planner.document.words import SERVER_IS_AGENT, hours_words, joined, where
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.evaluators.simulated.service import SimulatedService
 from planner.optimize.repair import Addition, figures_over
+from planner.studies.plan.view.contract import average_risk
 from planner.studies.plan.view.document import size
 from planner.studies.plan.view.risks import missed_targets
 from planner.studies.simulate import tables, view
@@ -60,13 +61,14 @@ def verified_document(
     found = f"Verifying added {added}. In a fresh simulation, {view.outcome(pools)}."
     again = f"; {confirmations} were run, with repairs between" if confirmations > 1 else ""
     risks = [*view.simulation_risks(pools), *_unrepaired(pools)]
+    # What the simulation found stands in for what the formulas expect.
+    replaced = list(average_risk(overview))
     if not Overview(pools).holds:
-        # The simulated misses stand in for those of the formulas.
+        replaced += missed_targets(overview)
         plan = replace(
             plan,
             headline=f"The plan takes {size(overview)}, but simulation does not confirm it.",
             verdict=Verdict("Not confirmed", "missed"),
-            risks=[own for own in plan.risks if own not in list(missed_targets(overview))],
         )
     elif plan.verdict.state == "met":
         plan = replace(plan, verdict=Verdict("Confirmed by simulation", "met"))
@@ -80,7 +82,7 @@ def verified_document(
             Figure("added_server_hours", "Added by verifying", hours, "number", "server-hours"),
             Figure("run", "Confirmation", view.describe_run(options) + again, on=TERMINAL),
         ],
-        risks=[*risks, *plan.risks],
+        risks=[*risks, *(own for own in plan.risks if own not in replaced)],
         caveats=list(view.simulation_caveats(pools)),
         sections=[
             *(own for own in plan.sections if own.key == "sheets"),
