@@ -15,6 +15,7 @@ from planner.document.words import class_name, rounded, subject
 
 MOST_POOLS, _MOST_TARGETS = 3, 6
 Pool = TypeVar("Pool")
+Served = TypeVar("Served", bound=Service)
 
 
 def chosen_pools(pools: Sequence[Pool], rank: Callable[[Pool], tuple[float, float]]) -> list[Pool]:
@@ -23,7 +24,7 @@ def chosen_pools(pools: Sequence[Pool], rank: Callable[[Pool], tuple[float, floa
     return [pools[index] for index in sorted(ranked[:MOST_POOLS])]
 
 
-def shown_pools(pools: Sequence[Service]) -> list[Service]:
+def shown_pools(pools: Sequence[Served]) -> list[Served]:
     return chosen_pools(pools, lambda pool: (pool.missed or int(not pool.holds), pool.hours))
 
 

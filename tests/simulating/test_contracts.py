@@ -73,7 +73,7 @@ def test_verifying_repairs_the_day_that_misses_and_no_other(sla, options):
 
 
 def test_a_budget_cannot_be_verified():
-    with pytest.raises(InputError, match="cannot keep to --budget"):
+    with pytest.raises(InputError, match="--budget 14h does not allow"):
         verify(planner.plan(days([60, 60]), Settings("80/20", budget="14h")))
 
 

@@ -231,7 +231,7 @@ def test_the_verdict_says_how_far_short_where_and_whether_the_horizon_holds():
     dip = staffing(demand, [18] * 6 + [10] + [18] * 5)
     result = simulate(demand, "80/20", dip, SimulationOptions(replications=100))
     document, figure = result.document(), result.misses()["simulated"].item()
-    assert f"in 1 of 12 intervals, by {80 - 100 * figure:.1f} points" in document.headline
+    assert f"in 1 of 12 intervals, by {round(80 - 100 * figure, 1):g} points" in document.headline
     assert "at 11:00" in document.lead and "every class holds" in document.lead
     assert document.verdict.label == "Short in places"
     assert "Short over the horizon" in simulate(demand, "80/20", 11, QUICK).document().lead

@@ -139,27 +139,22 @@ def _range(cell: Cell) -> str:
 
 
 def _class_table(pools: Pools, title: str) -> Table:
-    """A row for each pool, class and target, and one for each class that has no target."""
-    rows = [
-        (pool, index, column)
-        for pool in pools
-        for index in range(len(pool.demand.classes))
-        for column in pool.problem.columns_of(index) or [-1]
-    ]
-    cells = [Cell(pool, "all", 0, column) for pool, _, column in rows if column >= 0]
-    figures = [(own, own.pool.achieved[:, own.column]) for own in cells]
-    worst = [values[own.target.worst(values)] for own, values in figures]
+    """A row for each pool, class and target, and then one for each class that has no target."""
+    cells = [Cell(pool, "all", 0, column) for pool in pools for column in range(len(pool.problem.targets))]
+    free = [(p, at) for p in pools for at in range(len(p.demand.classes)) if at not in p.problem.owner]
+    rows = [(own.pool, int(own.pool.problem.owner[own.column])) for own in cells] + free
+    figures = [(own.target, own.pool.achieved[:, own.column]) for own in cells]
     judged = [
         *_compared(cells)[1:],
-        Column("worst", "Worst", worst, [own.target.unit for own in cells]),
+        Column("worst", "Worst", [own[t.worst(own)] for t, own in figures], [t.unit for t, _ in figures]),
         Column("missed", "Missed", [int((~own.pool.kept[:, own.column]).sum()) for own in cells], "count"),
     ]
-    *before, missed = (_spread(column, [row[2] >= 0 for row in rows]) for column in judged)
-    horizons = [(pool.estimates["all"], index) for pool, index, _ in rows]
+    *before, missed = (_padded(column, len(free)) for column in judged)
+    horizons = [(pool.estimates["all"], index) for pool, index in rows]
     impatient = any(pool.settings.patience is not None for pool in pools)
     columns = [
-        Column("pool", "Pool", [pool.demand.name for pool, _, _ in rows], when=len(pools) > 1),
-        Column("class", "Class", [pool.demand.classes[index] for pool, index, _ in rows]),
+        Column("pool", "Pool", [pool.demand.name for pool, _ in rows], when=len(pools) > 1),
+        Column("class", "Class", [pool.demand.classes[index] for pool, index in rows]),
         *before,
         Column("mean_wait", "Mean wait", [own.mean_wait.value[0, at] for own, at in horizons], "seconds"),
         Column(
@@ -178,17 +173,12 @@ def _class_table(pools: Pools, title: str) -> Table:
     return Table("simulated", title, columns, caption if cells else "", extract=failing_first)
 
 
-def _spread(column: Column, filled: Sequence[bool]) -> Column:
-    """The column with a blank in each row that is not `filled`; not shown if none is."""
-    cells, kinds = iter(column.cells), iter(column.kind)
-    kind = (
-        column.kind if isinstance(column.kind, str) else [next(kinds) if own else "share" for own in filled]
-    )
+def _padded(column: Column, blanks: int) -> Column:
+    """With some blank rows below; not shown if those are all."""
+    filler: list[Kind] = ["share"] * blanks
+    kind = column.kind if isinstance(column.kind, str) else [*column.kind, *filler]
     return replace(
-        column,
-        cells=[next(cells) if own else None for own in filled],
-        kind=kind,
-        when=column.when and any(filled),
+        column, cells=column.cells + [None] * blanks, kind=kind, when=column.when and bool(column.cells)
     )
 
 

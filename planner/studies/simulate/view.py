@@ -13,9 +13,8 @@ from planner.core.units import count_of, format_duration, format_percent, format
 from planner.document import Deferred, Document, Figure, Section, Verdict, data_sheet
 from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions
-from planner.document.routing import routing_figures
+from planner.document.routing import describe_weights, routing_figures
 from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
-from planner.document.wording import describe_weights
 from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined, listed, subject, where
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
 from planner.evaluators.simulated.options import SimulationOptions
@@ -181,9 +180,7 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
     yield from missed_targets(overview)
     if (overloaded := sum(int((pool.overloaded & ~pool.met).sum()) for pool in pools)) and not skipped:
         intervals = count_of(overloaded, "interval")
-        yield Message(
-            f"Overloaded in {intervals} of those missed: the queue grows, and later ones inherit it."
-        )
+        yield Message(f"Overloaded and missed in {intervals}: the queue grows, and later ones inherit it.")
     if unsure := [own for own in period_cells(pools) if own.chance < _SAFE_CHANCE and not own.missed]:
         cell = min(unsure, key=lambda own: own.chance)
         period = cell.pool.demand.timeline.periods(cell.period or "all").names[cell.row]
