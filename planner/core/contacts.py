@@ -33,6 +33,23 @@ class Contacts:
             np.bincount(cells, np.nan_to_num(values * 1.0), shape[0] * shape[1]).reshape(shape).astype(float)
         )
 
+    def steadied(self, aht: Floats) -> Floats:
+        """Each interval's mean handle time, drawn towards its class's by as much as is down to chance.
+
+        The model allows for the luck of single contacts itself, and would otherwise count it twice. This is
+        Bühlmann and Straub's credibility estimate, which takes both variances from the contacts.
+        """
+        steadied, counts = aht.copy(), self.sum(~np.isnan(self.handle_time), aht.shape)
+        scatter = self.sum((self.handle_time - aht[self.row, self.column]) ** 2, aht.shape).sum(axis=0)
+        for index, (means, count) in enumerate(zip(aht.T, counts.T, strict=True)):
+            total, intervals = count.sum(), np.count_nonzero(count)
+            if 1 < intervals < total:
+                mean, within = means @ count / total, scatter[index] / (total - intervals)
+                excess = max(count @ (means - mean) ** 2 - (intervals - 1) * within, 0)
+                between = count * excess / (total - count @ count / total)
+                steadied[:, index] = mean + (means - mean) * between / np.maximum(between + within, 1e-300)
+        return steadied
+
 
 @dataclass(frozen=True)
 class ClassInputs:

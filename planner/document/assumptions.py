@@ -33,8 +33,10 @@ def _settings(settings: Settings) -> Iterator[Figure]:
     arrivals = "random (Poisson)" if settings.arrival_cv == 1 else f"gamma, cv {settings.arrival_cv:g}"
     yield Figure("arrival_cv", "Arrivals", arrivals)
     means = patience.items() if isinstance(patience, Mapping) else [("", patience)] if patience else []
-    waits = ", ".join(f"{name} {format_duration(mean)}".strip() for name, mean in means)
-    yield Figure("patience", "Patience", f"{waits} on average, exponential" if waits else "nobody gives up")
+    waits = ", ".join(format_duration(mean) + (name and f" for {name}") for name, mean in means)
+    yield Figure(
+        "patience", "Patience", f"exponential, with a mean of {waits}" if waits else "nobody gives up"
+    )
     less = ", less those who give up within the threshold" if settings.exclude_short_abandons else ""
     yield Figure("service_level", "Service level", f"answered in time, as a share of offered{less}")
     shares = {

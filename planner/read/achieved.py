@@ -42,12 +42,17 @@ def read_achieved(
     places = _figure_places(layout, options, log)
     keys, volume_place = layout.keys, layout.series[0].volume
     # How the rows themselves were read has been told already.
-    body = load_body(layout.header, {*keys.values(), volume_place, *places.values()}, Log(log.source))
+    body = load_body(layout.header, {*layout.roles(), *places.values()}, Log(log.source))
     body = data_rows(body, keys, [volume_place])
     starts = read_starts({f: body.columns[keys[f]] for f in TIME_FIELDS if f in keys}, options, body.rows)
     columns = [_without_percent(body.columns[place]) for place in (volume_place, *places.values())]
     marks = decimal_marks(columns, layout.header.sheet.separator, options, body.rows)
     volume = np.nan_to_num(read_counts(columns[0], marks[0], "volume", body.rows))
+    if layout.series[0].abandoned is not None:
+        # Some reports give only the answered and the abandoned, whose sum is the volume.
+        volume += np.nan_to_num(
+            read_counts(body.columns[layout.series[0].abandoned], marks[0], "volume", body.rows)
+        )
     rows = replace(body.rows, log=log)
     figures = {
         field: _figure(field, body.columns[place], mark, volume, options, rows)
@@ -87,9 +92,8 @@ def _figure_places(layout: Layout, options: ReadOptions, log: Log) -> dict[str, 
             "achieved service is read only from a long table.", "Give each class rows of its own."
         )
     for field in ACHIEVED_FIELDS:
-        found = [
-            place for place in _places(field, header) if place not in {*layout.roles(), *places.values()}
-        ]
+        taken = {*layout.roles(), *places.values()} - {layout.series[0].abandoned}
+        found = [place for place in _places(field, header) if place not in taken]
         if field in options.columns:
             found = [header.place_of(field, options.columns[field], log)]
         # A count of abandons and its rate say the same.

@@ -15,6 +15,7 @@ from planner.document.words import dates_covered
 from planner.read import ReadOptions, Source
 from planner.read.demand import read_with_layout
 from planner.studies.base import StudyResult
+from planner.studies.measured import measured_inputs, measured_records, measured_table, options_to_paste
 
 _SHAPES = {
     "": "long",
@@ -59,6 +60,7 @@ class Check(StudyResult):
             "shape": self.shape,
             "columns": [{"header": header, "field": field} for header, field in self.columns],
             "pools": [_pool_figures(pool) for pool in self.demand.pools],
+            "measured": measured_records(measured_inputs(self.demand)),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
@@ -77,7 +79,9 @@ class Check(StudyResult):
             Column("header", "Column", [header for header, _ in self.columns]),
             Column("field", "Read as", [field or "not used" for _, field in self.columns]),
         ]
-        tables = [Table("columns", "Columns", columns), _class_table(pools)]
+        measured = measured_inputs(demand)
+        figures += options_to_paste(measured)
+        tables = [Table("columns", "Columns", columns), _class_table(pools), measured_table(measured)]
         return Document(
             f"Check of {demand.source}",
             headline,

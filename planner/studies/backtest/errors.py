@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from planner.core.service import Service
 from planner.core.targets import Target
 from planner.core.timeline import Period
-from queueing.arrays import Floats
+from queueing.arrays import Floats, Ints
 
+ALL_CLASSES = "(all classes)"
 CAUSES = ("volume", "handle_time", "staffing")
 # The model's figures with each of the causes as forecast (False) or as it happened (True).
 Mixtures = dict[tuple[bool, ...], Floats]
@@ -60,6 +62,10 @@ def target_errors(pools: Sequence[PoolBacktest]) -> list[TargetErrors]:
             if pool.observed.counted[:, column].any():
                 key = pool.observed.demand.classes[index], replace(target, name=None)
                 found.setdefault(key, []).append((pool, column))
+    # Classes with one target are also taken together, as a centre's own reports usually take them.
+    for target in dict.fromkeys(target for _, target in found):
+        if len(alike := [parts for (_, own), parts in found.items() if own == target]) > 1:
+            found[ALL_CLASSES, target] = [part for parts in alike for part in parts]
     return [_errors(name, target, parts) for (name, target), parts in found.items()]
 
 
@@ -78,15 +84,20 @@ def _errors(name: str, target: Target, parts: list[tuple[PoolBacktest, int]]) ->
     contacts = joined([pool.observed.counted for pool in pools])
     achieved = joined([pool.observed.achieved for pool in pools])
     model = joined([pool.model.achieved for pool in pools])
-    daily, daily_achieved, daily_model = map(joined, zip(*(by_period(p, "day") for p in pools), strict=True))
+
+    def typical_error(groups: Sequence[Ints]) -> float:
+        keys = [np.concatenate(groups), np.repeat(list(map(id, pools)), list(map(len, groups)))]
+        summed = pd.Series(np.where(contacts > 0, model - achieved, 0) * contacts).groupby(keys).sum()
+        return float(summed.abs().sum() / contacts.sum())
+
     errors = TargetErrors(
         name,
         target,
         float(contacts.sum()),
         _mean(achieved, contacts),
         _mean(model, contacts),
-        _mean(np.abs(model - achieved), contacts),
-        _mean(np.abs(daily_model - daily_achieved), daily),
+        typical_error([np.arange(len(pool.model.demand)) for pool in pools]),
+        typical_error([pool.model.demand.timeline.periods("day").index for pool in pools]),
     )
     if not all(mixtures := [pool.mixtures or {} for pool in pools]):
         return errors

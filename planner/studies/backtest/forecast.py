@@ -13,12 +13,13 @@ from planner.core.problem import Problem
 from planner.core.service import Service
 from planner.core.staffing import PoolStaffing, Staffing
 from planner.evaluators.choice import evaluator_for
+from planner.studies.backtest.counts import given_counts
 from planner.studies.backtest.errors import Mixtures
 from queueing.arrays import Floats
 
 
-def mixtures(model: Service, forecast: Demand, planned: Staffing) -> Mixtures:
-    """`planned` is the plan for `forecast`. The routing is the model's throughout."""
+def mixtures(model: Service, forecast: Demand, planned: Staffing, counted: bool) -> Mixtures:
+    """`planned` is the plan for `forecast`. The actuals were `counted` if they are a log."""
     actual, expected = model.demand, _aligned(forecast, model.demand)
     servers = planned.servers_for(actual, complete=False)
     found: Mixtures = {(True, True, True): model.achieved}
@@ -26,7 +27,8 @@ def mixtures(model: Service, forecast: Demand, planned: Staffing) -> Mixtures:
         if mix not in found:
             volume, aht = (actual if mix[0] else expected).volume, (actual if mix[1] else expected).aht
             evaluator = evaluator_for(Problem(replace(actual, volume=volume, aht=aht), model.settings))
-            found[mix] = evaluator.service(model.servers if mix[2] else servers, model.weights).achieved
+            service = evaluator.service(model.servers if mix[2] else servers, model.weights)
+            found[mix] = (given_counts(service) if counted and mix[0] else service).achieved
     return found
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.demand import Demand
+from planner.core.contacts import Contacts
+from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError, refusal
 from planner.core.messages import Message, option
 from planner.core.problem import check_pool
@@ -19,6 +20,7 @@ from planner.read.achieved import ACHIEVED_FIELDS, read_achieved
 from planner.read.demand import read_with_layout
 from planner.read.findings import Log
 from planner.read.logs.log_layout import LogLayout
+from planner.studies.backtest.counts import given_counts
 from planner.studies.backtest.errors import PoolBacktest
 from planner.studies.backtest.forecast import mixtures
 from planner.studies.backtest.patience import measured_patience
@@ -63,34 +65,31 @@ def backtest(
         if measure_patience or (measure_patience is None and own.patience is None):
             patience, doubts = measured_patience(pool, shown[pool.name], own)
             own, warnings = replace(own, patience=patience), warnings + doubts
-        on_duty = (
-            headcount.servers_for(pool, False)
-            if isinstance(headcount, Staffing)
-            else np.full(len(pool), headcount)
-        )
-        if own.carry_over and (on_duty % 1).any():
-            on_duty = np.round(on_duty)
-            notes.append(Message("The staffing was rounded to whole servers, as queues carry over."))
-        check_pool(pool, own)
-        unstaffed.append(pool.volume.sum(axis=1) * (on_duty == 0))
-        staffed = replace(pool, volume=pool.volume * (on_duty > 0)[:, None])
-        work.append(PoolWork(staffed, replace(own, fractional=not own.carry_over), on_duty))
+        work.append(_as_it_happened(pool, own, headcount, demand.contacts.get(pool.name)))
+        unstaffed.append((pool.volume - work[-1].demand.volume).sum(axis=1))
+        if own.carry_over:
+            notes.append(Message("Queues carry over only with whole servers, so any fractions were rounded."))
     modelled = work_out("evaluate", Demand((), demand.source), settings, work, execution)
     for reason in modelled.failed.values():
         raise InputError(reason)
-    pools = [
-        PoolBacktest(
-            observed_service(model.problem, model.servers, model.weights, shown[model.demand.name]),
-            model,
-            lost,
-        )
-        for model, lost in zip(modelled.pools, unstaffed, strict=True)
+    observed = [
+        observed_service(p.problem, p.servers, p.weights, shown[p.demand.name]) for p in modelled.pools
     ]
+    pools = list(map(PoolBacktest, observed, modelled.pools, unstaffed))
     _check_comparable(pools, demand.source)
-    if forecast is not None:
-        expected = read_demand(forecast, replace(read, columns={}, sheet=None))
-        pools = _explained(pools, expected, execution)
-        warnings += [Message(warning).after(f"{expected.source}: ") for warning in expected.warnings]
+    try:
+        if demand.contacts:
+            pools = [replace(pool, model=given_counts(pool.model)) for pool in pools]
+        if forecast is not None:
+            expected = read_demand(forecast, replace(read, columns={}, sheet=None))
+            planned = _plan_for(expected, pools, execution)
+            pools = [
+                replace(p, mixtures=mixtures(p.model, expected, planned, bool(demand.contacts)))
+                for p in pools
+            ]
+            warnings += [Message(warning).after(f"{expected.source}: ") for warning in expected.warnings]
+    except AccuracyError as error:
+        raise refusal(error) from None
     warnings += _doubts(pools)
     return Backtest(settings, tuple(pools), demand.source, tuple(dict.fromkeys(notes)), tuple(warnings))
 
@@ -106,6 +105,21 @@ def _read_actuals(source: Source, read: ReadOptions) -> tuple[Demand, Mapping[st
     return replace(demand, notes=(*demand.notes, *log.notes)), figures
 
 
+def _as_it_happened(
+    pool: PoolDemand, settings: Settings, headcount: float | Staffing, contacts: Contacts | None
+) -> PoolWork:
+    """Without the contacts that came when nobody was on duty."""
+    check_pool(pool, settings)
+    if isinstance(headcount, Staffing):
+        servers = headcount.servers_for(pool, complete=False)
+    else:
+        servers = np.full(len(pool), headcount)
+    servers = np.round(servers) if settings.carry_over else servers
+    aht = pool.aht if contacts is None else contacts.steadied(pool.aht)
+    staffed = replace(pool, volume=pool.volume * (servers > 0)[:, None], aht=aht)
+    return PoolWork(staffed, replace(settings, fractional=not settings.carry_over), servers)
+
+
 def _check_comparable(pools: list[PoolBacktest], source: str) -> None:
     if not any(pool.model.servers.any() for pool in pools):
         raise InputError(
@@ -119,16 +133,12 @@ def _check_comparable(pools: list[PoolBacktest], source: str) -> None:
         )
 
 
-def _explained(pools: list[PoolBacktest], forecast: Demand, execution: Execution) -> list[PoolBacktest]:
+def _plan_for(forecast: Demand, pools: list[PoolBacktest], execution: Execution) -> Staffing:
     """The staffing that was meant is taken to be the plan for the forecast."""
     settings = [replace(pool.model.settings, fractional=False, pools={}) for pool in pools]
     names = [pool.model.demand.name for pool in pools]
     by_pool = {name: own for name, own in zip(names, settings, strict=True) if name is not None}
-    planned = plan(forecast, replace(settings[0], pools=by_pool), execution=execution).to_staffing()
-    try:
-        return [replace(pool, mixtures=mixtures(pool.model, forecast, planned)) for pool in pools]
-    except AccuracyError as error:
-        raise refusal(error) from None
+    return plan(forecast, replace(settings[0], pools=by_pool), execution=execution).to_staffing()
 
 
 def _doubts(pools: list[PoolBacktest]) -> Iterator[Message]:

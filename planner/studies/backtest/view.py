@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from planner.core.messages import Message
 from planner.core.overview import Overview
 from planner.core.targets import KINDS, Target
 from planner.core.units import count_of, format_duration
@@ -54,13 +55,15 @@ def backtest_document(
             ("classes", frames.classes_frame),
         )
     ]
-    overall = [_errors_table(errors), *_causes_table(errors), _abandon_table(pools), _days_table(pools)]
+    overall = [_errors_table(errors), *_causes_table(errors), _abandon_table(pools)]
+    if (days := max(len(model.demand.timeline.periods("day")) for model in models)) > 1:
+        overall.append(_days_table(pools))
     return Document(
         "The model beside what happened",
-        joined(_headline(errors), _main_cause(errors)),
+        _headline(errors, days > 1),
         Verdict("Backtest", "unsure"),
         lead=joined(
-            f"The model was given the {contacts} that came in, and the staffing then.", SERVER_IS_AGENT
+            _main_cause(errors), f"The model was given the {contacts} that came in.", SERVER_IS_AGENT
         ),
         period=dates_covered(model.demand.timeline for model in models),
         figures=[
@@ -69,7 +72,7 @@ def backtest_document(
             *routing_figures(models),
             *(own for own in input_assumptions(models, models[0].settings, source) if own.key == "patience"),
         ],
-        caveats=how_sure(models),
+        caveats=[Message(caveat.fact) for caveat in how_sure(models)],
         sections=[
             Section("sheets", "", sheets),
             Section("overall", "Over the whole time", overall),
@@ -96,17 +99,17 @@ def _gap(target: Target, size: float, signed: bool = False) -> str:
     )
 
 
-def _headline(errors: Sequence[TargetErrors]) -> str:
+def _headline(errors: Sequence[TargetErrors], by_day: bool) -> str:
     worst = max(errors, key=lambda own: (own.target.unit == "share", abs(own.bias)))
     target, whose = (
         worst.target,
-        "" if len(errors) == 1 else f" for {class_name(worst.name)}, the furthest out",
+        "" if len(errors) == 1 else f" for class {worst.name}, the furthest out",
     )
     side = "better" if worst.bias * target.direction > 0 else "worse"
-    return (
+    return joined(
         f"The model's {target.label.lower()} is {_gap(target, worst.bias)} {side} than was achieved{whose}: "
-        f"{target.format(worst.model)} against {target.format(worst.achieved)}. "
-        f"A day is typically {_gap(target, worst.day_error)} out."
+        f"{target.format(worst.model)} against {target.format(worst.achieved)}.",
+        f"A day is typically {_gap(target, worst.day_error)} out." if by_day else "",
     )
 
 
@@ -187,7 +190,6 @@ def _abandon_table(pools: Sequence[PoolBacktest]) -> Table:
 
 def _days_table(pools: Sequence[PoolBacktest]) -> Table:
     days = frames.days_frame(pools)
-    days = days[days["day"] != "all"]
     units = _units(days)
     columns = [
         Column("pool", "Pool", days.get("pool", days["day"]), when="pool" in days),
