@@ -104,6 +104,7 @@ def test_one_row_takes_the_demands_length(saved):
         ("pool,time,servers / n,09:00,1 / n,09:00,1", "row 3: 09:00 is a duplicate"),
         ("pool,time,servers / n,09:00,1 / n,09:30,-1", "row 3: the headcount '-1'"),
         ("pool,time,servers / n,09:00,1 / n,09:30,", "row 3: 'servers' is blank"),
+        ("time,servers / 09:00,n/a / 09:30,1", "row 2: the headcount 'n/a'"),
         ("pool,time,volume / n,09:00,1", "--column servers="),
         ('{"format": 2, "pools": []}', "later version"),
         ('{"pools": 3}', "no pools with intervals"),

@@ -236,7 +236,8 @@ def _header_scores(head: list[list[str]], filled: list[int], recognise: Recognis
         cells = [cell for cell in head[place] if cell]
         if _is_data(cells):
             run += 1
-            if run == 1 and previous in scores:
+            # A row that opens with a time is more likely a first row with a bad cell.
+            if run == 1 and previous in scores and not (len(scores) > 1 and kind_of(head[previous][0])):
                 scores[previous] += 3
             if run == 3:
                 break
