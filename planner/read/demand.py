@@ -64,7 +64,8 @@ def read_with_layout(
         headers = [layout.header.names[one.volume] for one in layout.series if name_key(one.name) in kept]
         log.note(f"The columns {listed(headers)} were added up as classes.")
     _refuse_hourly_rates(layout, pools, options, log)
-    _refuse_unread_durations(layout, pools, options, log)
+    if options.interval is None and "length" not in layout.keys:
+        refuse_unread_durations(layout.header, layout.roles(), {pool.timeline.length for pool in pools}, log)
     if not any(pool.volume.any() for pool in pools):
         log.warn("Every volume is zero.")
     log.warnings += minutes_slip(options.aht or "", "aht", SHORTEST_USUAL_AHT)
@@ -104,13 +105,6 @@ def _refuse_hourly_rates(
             "Give each interval's own volume, or confirm that it does with "
             f"{option('column', 'volume=' + name)}.",
         )
-
-
-def _refuse_unread_durations(
-    layout: Layout, pools: tuple[PoolDemand, ...], options: ReadOptions, log: Log
-) -> None:
-    if options.interval is None and "length" not in layout.keys:
-        refuse_unread_durations(layout.header, layout.roles(), {pool.timeline.length for pool in pools}, log)
 
 
 def _warn_of_merged_teams(entries: Entries, log: Log) -> None:

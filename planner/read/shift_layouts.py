@@ -18,7 +18,7 @@ from planner.read.dates import EPOCH, Dates, Day, parse_day, settle_dates
 from planner.read.findings import Log, Rows, quote
 from planner.read.options import ReadOptions
 from planner.read.shift_rows import FIELDS, ShiftRow
-from planner.read.table import TextTable
+from planner.read.text_table import TextTable
 from planner.read.vocabulary import WEEKDAYS
 
 # Headers that only label a row. Any other column that is not understood might change the schedule.

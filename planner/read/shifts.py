@@ -12,7 +12,7 @@ from planner.read.findings import Log
 from planner.read.options import ReadOptions, Source
 from planner.read.shift_layouts import rows_of
 from planner.read.shift_rows import FIELDS, ShiftRow, shifts_in
-from planner.read.table import read_table
+from planner.read.text_table import read_table
 
 
 @dataclass(frozen=True)

@@ -106,8 +106,7 @@ def _as_told(table: _Table) -> Shape | None:
     wide = all(series.name for series in told)
     if (wide and "class" in table.keys) or (not wide and told[1:]):
         raise table.log.error(
-            f"{option('column')} names classes, but another column is the class or the volume.",
-            "Drop one.",
+            f"{option('column')} names classes, but another column is the class or the volume.", "Drop one."
         )
     return Shape(told, "class" if wide else "")
 

@@ -68,7 +68,7 @@ def _load(
         )
     except pd.errors.ParserError as error:
         raise _explained(str(error), first, log) from None
-    columns = {place: Column.of(frame.pop(str(place)).to_numpy()) for place in keep if place < width}
+    columns = {place: Column.of(frame[str(place)].to_numpy()) for place in keep if place < width}
     return np.arange(len(frame)) + first + 1, columns
 
 
