@@ -122,7 +122,7 @@ def _step(name: str, record: Record, work: Callable[[], Made]) -> Made:
     log.info(f"{name}: started")
     with record.step(name) as entry:
         result = work()
-        entry.update(met=bool(result.met), headline=result.summary().headline)
+        entry.update(met=bool(result.met), headline=result.document().headline)
     record.tell(name, result.notes, result.warnings)
     log.info(f"{name}: {entry['headline']}")
     return result

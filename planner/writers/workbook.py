@@ -85,7 +85,7 @@ class _Lines:
             if not (figure.is_numeric and math.isfinite(figure.value)):
                 self.paragraph(str(figure) or "-", "prose", 1, len(figure.label) / _WIDTHS[0])
                 continue
-            kind = "number" if figure.kind == "count" else figure.kind
+            kind: str = "number" if figure.kind == "count" else figure.kind
             if kind in ("number", "money") and not figure.value % 1:
                 kind = "count"
             self._fit(max(len(figure.label) / _WIDTHS[0], len(figure.detail) / _WIDTHS[2]))

@@ -142,6 +142,12 @@ def test_totals_are_by_day_week_or_month_over_all_pools(days, period, rule):
     )
 
 
+def test_overtime_shows_only_where_it_is_known():
+    carried = planner.plan(two_mornings(), Settings("80/20", carry_over=True))
+    assert carried.document().figure("overtime_hours").value == round(carried.totals["overtime_hours"], 1) > 0
+    assert "Overtime" not in str(result("plan"))
+
+
 def test_queue_says_how_it_took_its_inputs():
     assert "100 contacts in 15 min, handled in 270 s" in str(
         planner.queue(100, "4.5m", "80/20", interval="15m")

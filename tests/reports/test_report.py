@@ -180,6 +180,14 @@ def test_the_hour_that_clocks_repeat_has_points_of_its_own():
     assert figure.series[0].values.tolist() == [1, 2, 3, 4]
 
 
+def test_scenarios_and_arrangements_are_drawn_from_their_own_figures():
+    scenarios = result("whatif").scenarios_frame().set_index("scenario")
+    top_up = chart(result("whatif"), "top_up")
+    assert list(top_up.series[0].values) == scenarios.loc[top_up.y.labels, "top_up_hours"].tolist()
+    hours = chart(result("compare"), "hours").series[0].values
+    assert list(hours) == result("compare").to_frame()["server_hours"].tolist()
+
+
 def test_any_other_result_shows_its_summary(tmp_path):
     text = visible(result("other"), tmp_path)
     assert all(
@@ -195,6 +203,10 @@ AWKWARD = {
     "no volume": lambda: planner.plan(NOTHING, SETTINGS),
     "no servers": lambda: planner.evaluate(QUIET, Settings(["80/20", "mean/20s"]), 0),
     "no targets": lambda: planner.evaluate(two_mornings(), Settings(discipline="lcfs"), 6),
+    "check": lambda: planner.check(NOTHING),
+    "periods with no volume": lambda: planner.plan(QUIET, ["80/20@day", "mean/20s@all"]),
+    "queue over a period": lambda: planner.queue(100, 180, "80/20@day", servers=13),
+    "chats": lambda: planner.plan(two_mornings(), Settings("80/20", concurrency=3)),
     "fractional": lambda: planner.plan(two_mornings(), Settings("80/20", fractional=True)),
     "confidence": lambda: planner.plan(two_mornings(), Settings("80/0", volume_cv=0.1, confidence=0.9)),
     "per interval": lambda: planner.plan(two_mornings(), Settings(["gold=95/5", "80/60"], per_interval=True)),

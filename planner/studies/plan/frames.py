@@ -1,5 +1,6 @@
 """A plan as one wide table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,24 @@ import pandas as pd
 
 from planner.core.promises import Promises
 from planner.core.service import ROUNDING, Service
-from planner.studies.plan.result import Plan
+from planner.document import Kind
 from queueing.arrays import Floats
 
 
-def plan_frame(plan: Plan) -> pd.DataFrame:
-    frames = [pd.DataFrame(_columns(pool)) for pool in plan.pools]
+def plan_frame(pools: Sequence[Service]) -> pd.DataFrame:
+    frames = [pd.DataFrame(_columns(pool)) for pool in pools]
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+
+
+def frame_kinds(pools: Sequence[Service]) -> dict[str, Kind]:
+    """The kinds of the CSV's columns that are more than plain numbers."""
+    kinds: dict[str, Kind] = {"shrinkage": "share", "occupancy": "share", "chance": "share"}
+    for pool in pools:
+        for index, name in enumerate(pool.demand.classes):
+            kinds |= {f"{name}_aht": "seconds", f"{name}_mean_wait": "seconds", f"{name}_abandoned": "share"}
+            for suffix in ("", *(f"_{n + 1}" for n in range(1, len(pool.problem.columns_of(index))))):
+                kinds |= {f"{name}_service_level{suffix}": "share", f"{name}_percentile{suffix}": "seconds"}
+    return kinds
 
 
 def _columns(pool: Service) -> dict[str, Any]:

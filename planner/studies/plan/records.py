@@ -1,4 +1,4 @@
-"""A plan as JSON values."""
+"""The parts of a plan as JSON values."""
 
 from itertools import repeat
 from typing import Any
@@ -10,27 +10,6 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import plain_number
 from planner.document import json_values
-from planner.studies.plan.result import Plan
-
-FORMAT = 1
-
-
-def plan_dict(plan: Plan) -> dict[str, Any]:
-    overview = plan.overview
-    return {
-        "format": FORMAT,
-        "discipline": plan.settings.discipline,
-        "met": plan.met,
-        "exact": plan.exact,
-        "totals": plan.totals,
-        "weeks": _weeks(overview),
-        **({} if plan.spending is None else {"budget": _budget(plan.spending, overview)}),
-        "settings": plan.settings.to_dict(),
-        "notes": list(plan.notes),
-        "warnings": list(plan.warnings),
-        "failed_pools": dict(plan.failed),
-        "pools": [_pool(pool, overview) for pool in plan.pools],
-    }
 
 
 def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
@@ -38,7 +17,7 @@ def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=False)]
 
 
-def _weeks(overview: Overview) -> list[dict[str, Any]]:
+def week_records(overview: Overview) -> list[dict[str, Any]]:
     totals, fte = overview.by_period("week"), overview.fte_by_week()
     return _records(
         {
@@ -51,7 +30,7 @@ def _weeks(overview: Overview) -> list[dict[str, Any]]:
     )
 
 
-def _budget(spending: Spending, overview: Overview) -> dict[str, Any]:
+def budget_record(spending: Spending, overview: Overview) -> dict[str, Any]:
     tightest, reached = overview.tightest(), spending.within_reach
     return {
         "amount": plain_number(spending.budget.amount),
@@ -78,7 +57,7 @@ def _periods(pool: Service) -> dict[str, Any]:
     return {"gap": None if np.isnan(pool.gap) else pool.gap, "periods": periods}
 
 
-def _pool(pool: Service, overview: Overview) -> dict[str, Any]:
+def pool_record(pool: Service, overview: Overview) -> dict[str, Any]:
     demand = pool.demand
     columns = {
         "interval": demand.timeline.labels(),

@@ -14,9 +14,10 @@ from planner.core.settings import Settings
 from planner.core.staffing import Staffing
 from planner.document import Document, Kind, data_sheet
 from planner.studies.base import StudyResult
+from planner.studies.plan.frames import frame_kinds, plan_frame
+from planner.studies.plan.records import budget_record, pool_record, week_records
 from planner.studies.plan.view.document import Question as Question
 from planner.studies.plan.view.document import plan_document
-from planner.studies.plan.view.tables import frame_kinds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,15 +67,25 @@ class Plan(StudyResult):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each pool and interval, with each class's figures in columns of its own."""
-        from planner.studies.plan.frames import plan_frame
-
-        return plan_frame(self)
+        return plan_frame(self.pools)
 
     def to_dict(self) -> dict[str, Any]:
         """What JSON output holds."""
-        from planner.studies.plan.records import plan_dict
-
-        return plan_dict(self)
+        overview = self.overview
+        return {
+            "format": 1,
+            "discipline": self.settings.discipline,
+            "met": self.met,
+            "exact": self.exact,
+            "totals": self.totals,
+            "weeks": week_records(overview),
+            **({} if self.spending is None else {"budget": budget_record(self.spending, overview)}),
+            "settings": self.settings.to_dict(),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "failed_pools": dict(self.failed),
+            "pools": [pool_record(pool, overview) for pool in self.pools],
+        }
 
     def document(self) -> Document:
         return self._document(frame_kinds(self.pools))

@@ -26,8 +26,8 @@ from planner.evaluators.steady import SteadyEvaluator
 from planner.studies.base import StudyResult
 from planner.studies.inputs import refuse_budget
 from planner.studies.plan import study as planning
+from planner.studies.plan.frames import frame_kinds
 from planner.studies.plan.result import Plan
-from planner.studies.plan.view.tables import frame_kinds
 from planner.studies.queue.view import WAITS, queue_document
 from queueing import AccuracyError
 

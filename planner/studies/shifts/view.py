@@ -27,10 +27,11 @@ from planner.document.routing import routing_figures
 from planner.document.service_charts import chosen_pools, heading, pools_note
 from planner.document.words import dates_covered, joined, when
 from planner.optimize.shifts.pool import PoolSchedule, Status
+from planner.studies.plan.frames import frame_kinds
 from planner.studies.plan.result import Plan
 from planner.studies.plan.view import document as plan_view
 from planner.studies.plan.view.risks import plan_risks
-from planner.studies.plan.view.tables import class_table, frame_kinds
+from planner.studies.plan.view.tables import class_table
 from planner.studies.shifts import charts, records, tables
 
 # So that the answer stays on the screen, a terminal gets one short table and the worst few risks.

@@ -17,7 +17,7 @@ from planner.document import service_charts as charts
 from planner.document.words import subject
 from planner.evaluators.simulated.estimates import CONFIDENCE
 from planner.evaluators.simulated.service import SimulatedService
-from planner.studies.plan.view.tables import frame_kinds
+from planner.studies.plan.frames import frame_kinds
 from planner.studies.simulate.frames import Pools, miss_frame, period_frame
 
 MOST_LISTED = 21

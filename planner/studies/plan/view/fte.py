@@ -9,7 +9,7 @@ from planner.core.units import count_of, format_number
 from planner.core.working_weeks import WORKING_DAYS
 from planner.document import WORKBOOK, Column, Figure, Table
 from planner.document.surfaces import PAGE
-from planner.document.words import fte_words
+from planner.document.words import fte_words, sentence
 
 _MOST_LISTED = 6
 
@@ -37,7 +37,7 @@ def _arithmetic(overview: Overview) -> str:
 def fte_table(overview: Overview) -> list[Table]:
     """A row a week, and one for the horizon if there are several."""
     totals, by_week = overview.by_period("week"), overview.fte_by_week()
-    names = [name.removeprefix("the ").capitalize() for name in totals.names]
+    names = [sentence(name) for name in totals.names]
     weeks = np.array([overview.weeks.by_week[label] for label in totals.labels])
     figures = np.array([totals.hours, totals.scheduled_hours, weeks, [by_week[at] for at in totals.labels]])
     if len(names) > 1:

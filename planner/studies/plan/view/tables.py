@@ -116,19 +116,3 @@ def interval_verdict(pool: Service, row: int) -> str:
         return "missed" if len(pool.demand.classes) == 1 else f"misses {list_names(short)}"
     cap = pool.settings.max_occupancy
     return "over the occupancy cap" if cap and pool.occupancy[row] > cap else "below the confidence asked"
-
-
-def frame_kinds(pools: Sequence[Service]) -> dict[str, Kind]:
-    """The kinds of the CSV's columns that are more than plain numbers."""
-    kinds: dict[str, Kind] = {
-        "shrinkage": "share",
-        "occupancy": "share",
-        "chance": "share",
-        "overtime": "seconds",
-    }
-    for pool in pools:
-        for index, name in enumerate(pool.demand.classes):
-            kinds |= {f"{name}_aht": "seconds", f"{name}_mean_wait": "seconds", f"{name}_abandoned": "share"}
-            for suffix in ("", *(f"_{n + 1}" for n in range(1, len(pool.problem.columns_of(index))))):
-                kinds |= {f"{name}_service_level{suffix}": "share", f"{name}_percentile{suffix}": "seconds"}
-    return kinds

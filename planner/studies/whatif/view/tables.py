@@ -10,7 +10,7 @@ from planner.core.overview import ClassTotal, Place
 from planner.core.targets import KINDS
 from planner.document import PAGE, SCREENS, WORKBOOK, Column, Deferred, Kind, Table, data_sheet
 from planner.document.words import class_name
-from planner.studies.plan.view.tables import frame_kinds
+from planner.studies.plan.frames import frame_kinds
 from planner.studies.whatif import frames
 from planner.studies.whatif.outcome import Outcome
 
