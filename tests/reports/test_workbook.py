@@ -34,6 +34,7 @@ def test_intervals_are_the_csv_with_real_dates_numbers_and_formats(tmp_path):
         "Summary",
         "Intervals",
         "Service by class",
+        "From server-hours to FTE",
         "Agents by day and time",
         "By day",
         "Chart data",
