@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from planner.core.errors import InputError
+from planner.optimize.shifts import search
 from planner.optimize.shifts.lines import broken_rules
 from planner.studies.shifts import ShiftRules, shifts
 from scheduling.cases import MONDAY, hourly, need, need_on, table
@@ -103,7 +104,7 @@ def test_equals_a_choice_among_every_lawful_line(seed):
 
 def test_lines_keep_their_rules_through_a_fortnight():
     hours = [*HOURS, *(168 + hour for hour in HOURS)]
-    rules = replace(FIVE_ON, min_rest=11, max_hours_per_week=38, gap=0.05)
+    rules = replace(FIVE_ON, min_rest=11, max_hours_per_week=38)
     schedule = shifts(need_on(hourly(hours), [2, 2, 1] * 14), as_table(KINDS), rules)
     assert schedule.met
     assert all(is_lawful(line, rules, days=14) for line in printed_lines(schedule))
@@ -142,3 +143,20 @@ def test_the_check_of_a_line_sees_each_broken_rule(change):
     (pool,) = shifts(daily([1, 0, 1, 1, 0, 1, 1]), DAY_SHIFT, rules).pools
     line = tuple(crew.start for crew in pool.lines[0])
     assert list(broken_rules(line, set(range(7)), pool.horizon, replace(rules, **change))) == list(change)
+
+
+@pytest.mark.parametrize("days", [None, 5])
+def test_a_large_programme_that_gives_nothing_in_time_leaves_its_draft(monkeypatch, days):
+    requirement = need([3, 4, 6, 4] * 42, f"{MONDAY}T00:00")
+    kinds = table("name,start,latest_start,length,breaks|a,00:00,23:00,9h,1h at 2h-7h")
+    rules = ShiftRules(cyclic=True, days_per_week=days, min_rest=11 if days else 0, gap=0.3)
+    solve = search._solve
+
+    def drafts_only(block, *limits, **named):
+        return search.Solution() if len(block.starts[0].breaks[0]) > 1 else solve(block, *limits, **named)
+
+    monkeypatch.setattr(search, "_MANY_CHOICES", 100)
+    monkeypatch.setattr(search, "_solve", drafts_only)
+    schedule = shifts(requirement, kinds, rules)
+    assert (schedule.met, schedule.status, schedule.people_proven) == (True, "time_limit", False)
+    assert schedule.cost * (1 - schedule.gap) == pytest.approx(schedule.required_hours)

@@ -46,12 +46,28 @@ class Network:
 
     kinds: Sequence[Line]
     arcs: Sequence[Arc]
+    horizon: Horizon
 
-    def on(self, others: Mapping[Start, Start]) -> "Network":
-        """The same network with another start standing for each of its own."""
-        kinds = {kind: tuple(others[start] for start in kind) for kind in self.kinds}
-        arcs = [arc._replace(starts=kinds.get(arc.starts, ())) for arc in self.arcs]
-        return Network(list(kinds.values()), arcs)
+    def simplified(self, starts: Sequence[Start], rules: ShiftRules) -> "Network":
+        """A far smaller one, of the lines that keep as near as they can to one time and length every day."""
+        by_date = defaultdict(list)
+        for start in starts:
+            by_date[start.date].append(start)
+        patterns, arcs = _patterns({date % 7 for date in by_date}, rules), []
+        for time, length in sorted({(start.begin % DAY, start.shift.length) for start in starts}):
+            nearest = [
+                min(
+                    own,
+                    key=lambda s: (abs(s.begin % DAY - time) + abs(s.shift.length - length), s.shift.cost),
+                )
+                for _, own in sorted(by_date.items())
+            ]
+            for pattern in patterns:
+                line = tuple(start for start in nearest if start.date % 7 in pattern)
+                if not any(broken_rules(line, set(by_date), self.horizon, rules)):
+                    nodes = pairwise([FIRST, *((line, k) for k in range(1, len(line))), LAST])
+                    arcs += [Arc(*pair, (start,)) for pair, start in zip(nodes, line, strict=True)]
+        return Network([(start,) for start in starts], list(dict.fromkeys(arcs)), self.horizon)
 
     def lines(self, flows: Sequence[int], people: Mapping[Start, int]) -> list[Line]:
         """A line for each unit of flow, given the people on each start."""
@@ -92,7 +108,7 @@ def network_of(starts: Sequence[Start], horizon: Horizon, rules: ShiftRules) -> 
             f"No line of these shifts keeps to {' and '.join([wanted, *rules.line_limits])}.",
             "Ease one of those, or add shifts. Each line works exactly that many days.",
         )
-    return Network([kind.starts for own in kinds.values() for kind in own], arcs)
+    return Network([kind.starts for own in kinds.values() for kind in own], arcs, horizon)
 
 
 def _patterns(open_days: set[int], rules: ShiftRules) -> list[set[int]]:

@@ -47,10 +47,11 @@ class Block:
     network: Network | None = None
     goal: Goal | None = None
 
-    def with_breaks_fixed(self) -> "Block":
+    def simplified(self, rules: ShiftRules) -> "Block":
+        """With one place for each break, and only the plainest lines."""
         random = Random(0)
-        fixed = {start: start.with_breaks_fixed(random) for start in self.starts}
-        return replace(self, starts=list(fixed.values()), network=self.network and self.network.on(fixed))
+        starts = [start.with_breaks_fixed(random) for start in self.starts]
+        return replace(self, starts=starts, network=self.network and self.network.simplified(starts, rules))
 
     def least_cost(self) -> float:
         """What the need would cost if every minute of the best-value start were of use."""

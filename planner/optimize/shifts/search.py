@@ -9,6 +9,7 @@
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,7 +49,18 @@ def solve_all(blocks: Sequence[Block], rules: ShiftRules, seconds: float) -> lis
     from planner.optimize import milp  # noqa: F401  Loaded before the clock starts.
 
     deadline = time.monotonic() + seconds
-    solutions = [_draft(block, rules, deadline) if _is_large(block) else Solution() for block in blocks]
+    solutions = [Solution()] * len(blocks)
+    drafts = {k: block.simplified(rules) for k, block in enumerate(blocks) if _is_large(block)}
+    for k, draft in drafts.items():
+        # Too few choices may not give each shift its min_people, where the whole block does.
+        with suppress(InputError):
+            solutions[k] = _as_draft(_solve(draft, rules, deadline, nodes=0), blocks[k])
+    for k, draft in drafts.items():
+        # With lines, the whole programme may give nothing in time, so the draft is worth improving.
+        if draft.network is not None and solutions[k].crews is not None:
+            now = time.monotonic()
+            better = _solve(draft, rules, now + (deadline - now) / (len(blocks) + 1))
+            solutions[k] = _better(solutions[k], _as_draft(better, blocks[k]))
     allowed = [0.0] * len(blocks)
     for _ in range(2):
         waiting = [k for k, solution in enumerate(solutions) if not solution.finished]
@@ -64,16 +76,13 @@ def solve_all(blocks: Sequence[Block], rules: ShiftRules, seconds: float) -> lis
 
 def _is_large(block: Block) -> bool:
     choices = sum(1 + sum(map(len, start.breaks)) for start in block.starts)
-    return choices > _MANY_CHOICES
+    return choices + (0 if block.network is None else len(block.network.arcs)) > _MANY_CHOICES
 
 
-def _draft(block: Block, rules: ShiftRules, deadline: float) -> Solution:
-    """One place for each break makes a far smaller programme, whose first solution comes at once."""
-    if time.monotonic() >= deadline:
-        return Solution()
-    draft = _solve(block.with_breaks_fixed(), rules, deadline, nodes=0)
-    whole = draft.crews is not None and not draft.losses
-    return Solution(draft.crews, draft.lines, draft.losses, block.least_cost() if whole else 0, fullest=whole)
+def _as_draft(found: Solution, block: Block) -> Solution:
+    """Without what was proven only of the simplified block."""
+    whole = found.crews is not None and not found.losses
+    return Solution(found.crews, found.lines, found.losses, block.least_cost() if whole else 0, fullest=whole)
 
 
 class _Stages:
@@ -95,11 +104,24 @@ class _Stages:
             problem += aim <= aim.value() + _TOLERANCE * (1 + 1e-4 * outcome.objective)
         return outcome
 
+    def round_up(self, total: Any) -> None:
+        """Hold a whole number to its fractional least, rounded up, which tightens later bounds."""
+        from planner.optimize import milp
+
+        problem = self.programme.problem
+        problem.setObjective(total)
+        if math.isfinite(least := milp.run(problem, self._deadline, 0, nodes=0).bound):
+            problem += total >= math.ceil(least - _TOLERANCE)
+
 
 def _solve(block: Block, rules: ShiftRules, deadline: float, nodes: int | None = None) -> Solution:
+    if time.monotonic() >= deadline:
+        return Solution()
     stages = _Stages(Programme(block, rules, partial=False), deadline)
     if block.goal is not None:
         block.goal.require(stages.programme)
+    if block.network is not None and not _is_large(block):
+        stages.round_up(stages.programme.people())
     cheapest = stages.minimise(stages.programme.cost(), _cost_share(block), rules.gap, nodes)
     if cheapest.found:
         found = Solution(bound=cheapest.bound, fullest=True, finished=cheapest.finished)
