@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from queueing._rows import Curve, Rows
+from queueing._threads import in_parts
 from queueing.arrays import Complexes, Floats
 
 TailTransform = Callable[[Rows, Complexes], Complexes]
@@ -44,12 +45,10 @@ class Euler:
         return with_early_density(partial(self._in_parts, transform), rows, time)
 
     def _in_parts(self, transform: TailTransform, rows: Rows, time: Floats) -> Curve:
-        curve = Curve.patient(np.empty(len(rows)), np.empty(len(rows)))
-        for first in range(0, len(rows), _ROWS_IN_CACHE):
-            part = slice(first, first + _ROWS_IN_CACHE)
-            values = transform(rows.take(part), self.nodes(time[part]))
-            curve.waiting[part], curve.density[part], _ = as_curve(self.sums(values, time[part]), time[part])
-        return curve
+        def solve(part: slice) -> Floats:
+            return self.sums(transform(rows.take(part), self.nodes(time[part])), time[part])
+
+        return as_curve(np.concatenate(in_parts(solve, len(rows), _ROWS_IN_CACHE), axis=1), time)
 
 
 def as_curve(sums: Floats, time: Floats) -> Curve:

@@ -9,6 +9,7 @@ import numpy as np
 from queueing import unequal
 from queueing._rows import Rows
 from queueing.arrays import Floats, Ints
+from queueing.disciplines import REGISTRY
 from queueing.disciplines.base import Law
 from queueing.erlang import erlang_a, erlang_c_from
 from queueing.percentile import time_to_fall
@@ -25,6 +26,8 @@ class Waits:
 
     def __init__(self, system: System, tagged: Ints, rough: bool = False) -> None:
         rule = system.discipline
+        if rule.in_order and system.arrival_rates.shape[1] == 1:
+            rule = REGISTRY["fcfs"]  # which is the same queue, and the quickest to work out
         law = rule if system.patience is None or rule.impatient is None else rule.impatient
         self._law = law.guide() if rough else law
         self._impatient, self._patience = system.patience is not None, system.class_patience[tagged]

@@ -20,6 +20,8 @@ from queueing.between import lower_anchor
 # Keeps a need strictly above the whole number that failed.
 _SLIVER = 1e-6
 _MOST_PROBES = 100
+# By how much the guide's need is seldom too low, in servers.
+_GUIDE_ERROR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ def fewest_servers(evaluator: SteadyEvaluator, weights: Floats, hardest_only: bo
     """Each interval's servers within the limits, and the class or limit that one fewer would fail.
 
     If `hardest_only`, only the target that the guide finds hardest is sized exactly. One server fewer still
-    truly fails, but the caller must check that the other targets are met.
+    truly fails, but the caller must check that the targets are met.
     """
     problem, limits = evaluator.problem, limit_needs(evaluator)
     table = np.column_stack([_all_needs(evaluator, weights, hardest_only), *limits.values()])
@@ -75,7 +77,7 @@ def _all_needs(evaluator: SteadyEvaluator, weights: Floats, hardest_only: bool) 
     if hardest_only:
         rows = np.flatnonzero(problem.applies.any(axis=1))
         hardest = table[rows].argmax(axis=1)
-        found = needs(evaluator, rows, hardest, weights[rows], table[rows, hardest])
+        found = _checked_below(evaluator, rows, hardest, weights[rows], table[rows, hardest])
         table[rows] = 0
         table[rows, hardest] = found
         return table
@@ -88,6 +90,21 @@ def _all_needs(evaluator: SteadyEvaluator, weights: Floats, hardest_only: bool) 
     rows, targets = rows[high], targets[high]
     table[rows, targets] = needs(evaluator, rows, targets, weights[rows], table[rows, targets] - 1)
     return table
+
+
+def _checked_below(
+    evaluator: SteadyEvaluator, rows: Ints, targets: Ints, weights: Floats, rough: Floats
+) -> Floats:
+    """Needs from the guide's. One stands if it has room and one server fewer truly fails."""
+    settings, servers = evaluator.problem.settings, np.ceil(rough)
+    # The fraction matters only for itself, or to say whether a target or the occupancy cap binds.
+    stands = (servers - rough > _GUIDE_ERROR) & (not settings.fractional and settings.max_occupancy is None)
+    stands[stands] = (
+        evaluator.margins(rows[stands], targets[stands], servers[stands] - 1, weights[stands]) < 0
+    )
+    found = rough.copy()
+    found[~stands] = needs(evaluator, rows[~stands], targets[~stands], weights[~stands], rough[~stands])
+    return found
 
 
 def needs(

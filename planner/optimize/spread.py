@@ -20,6 +20,8 @@ _POLISH_SIZE = 4000
 _POLISH_WORK = 120_000
 _EXACT_WORK = 4000
 _HARDEST_INTERVALS = 24
+# Near the point at which the guide was corrected, its costs are far closer than this.
+_STEERING_ERROR = 0.05
 
 
 def best_spread(goal: Goal, ranks: Floats, advance: Callable[[float], None]) -> Floats:
@@ -123,7 +125,16 @@ def _polish(goal: Goal, scale: Scale, point: Floats, whole: bool, advance: Calla
         finalists = [roundest, *(key for key in finalists if key != roundest)]
     if len(finalists) == 1 or not goal.evaluator.guided:
         return np.array(finalists[0])
-    return np.array(min(finalists, key=lambda key: rate(goal.table(np.array(key)))[0]))
+    return np.array(min(finalists, key=lambda key: rate(_confirmed(goal, steer, np.array(key)))[0]))
+
+
+def _confirmed(goal: Goal, steer: Callable[[Floats], Floats], weights: Floats) -> Floats:
+    """The steered costs, made exact wherever their error could change what an interval pays."""
+    table = steer(weights)
+    least = goal.paid(goal.worst(table - _STEERING_ERROR))
+    rows, targets = np.nonzero(goal.problem.applies & (goal.paid(table + _STEERING_ERROR) > least[:, None]))
+    table[rows, targets] = goal.costs(rows, targets, np.tile(weights, (len(rows), 1)), False, None)
+    return table
 
 
 def _neighbours(point: Floats, scale: Scale) -> Iterator[Floats]:

@@ -200,3 +200,12 @@ def test_with_patience_everyone_is_answered_or_gives_up(discipline, patience):
 def test_bad_arguments_are_refused(changes):
     with pytest.raises(ValueError, match=list(changes)[-1]):
         Queue(**{"arrival_rates": [0.1], "handle_times": 60, "servers": 8} | changes)
+
+
+@pytest.mark.parametrize(("discipline", "rows"), [("relative", 20), ("strict", 1500)])
+def test_figures_do_not_depend_on_the_threads(discipline, rows, monkeypatch):
+    rates, tails = np.random.default_rng(0).uniform(1, 3, (rows, 3)), []
+    for threads in "13":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        tails.append(Queue(rates, 1, 10, discipline, [9, 3, 1]).tail(0.2))
+    assert np.array_equal(*tails)

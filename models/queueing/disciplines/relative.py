@@ -15,6 +15,7 @@ import numpy as np
 
 from queueing._inversion import Euler, as_curve, second_moment, with_early_density
 from queueing._rows import Curve, Rows
+from queueing._threads import in_parts
 from queueing.arrays import AccuracyError, Complexes, Floats
 from queueing.disciplines.base import Discipline, Law, Weighting
 
@@ -38,7 +39,14 @@ def _tail_transforms(rows: Rows, s: Complexes, outer: float, precise: bool, inne
 
     rates = np.ascontiguousarray(rows.weights / rows.own(rows.weights)[:, None])
     loads, nodes = np.array(rows.loads, order="C"), np.ascontiguousarray(s)
-    return complements(loads, rates, loads * _mean_waits(rows), nodes, outer, precise, inner) / s
+    queues = loads * _mean_waits(rows)
+
+    def solve(part: slice) -> Complexes:
+        return (
+            complements(loads[part], rates[part], queues[part], nodes[part], outer, precise, inner) / s[part]
+        )
+
+    return np.concatenate(in_parts(solve, len(rows), 12 if inner else 64), axis=1)
 
 
 def _to_two_orders(rows: Rows, time: Floats, fineness: float) -> tuple[Curve, Floats]:
