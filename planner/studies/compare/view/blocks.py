@@ -12,9 +12,10 @@ from planner.document.blocks import data_sheet
 from planner.document.charts import Colour, bar_chart
 from planner.document.service_charts import heading
 from planner.document.time_axis import TimeAxis
-from planner.document.words import class_name, hours_words, sentence
+from planner.document.words import class_name, for_class, hours_words, sentence
 from planner.studies.compare import frames
 from planner.studies.compare.arrangement import Arrangement
+from planner.studies.compare.tails import ClassWait
 
 _MOST_CLASSES = 4
 _WAITS: dict[str, Kind] = {
@@ -38,6 +39,11 @@ def data_sheets(arrangements: Sequence[Arrangement]) -> list[Deferred]:
 def with_weights(each: Arrangement) -> str:
     weights = frames.weights_in_words(each)
     return each.label if weights == "none" else f"{each.label}: {weights}"
+
+
+def longest_wait(each: Arrangement, wait: ClassWait) -> str:
+    time = f"over {format_duration(wait.p99_wait)}" if np.isfinite(wait.p99_wait) else "without limit"
+    return f"Under {each.label}, {for_class('1 contact in 100', wait.name)} waits {time}"
 
 
 def _names(arrangements: Sequence[Arrangement]) -> list[Column]:
@@ -133,9 +139,7 @@ def tail_chart(arrangements: Sequence[Arrangement], best: Arrangement) -> list[C
         Series(class_name(best.waits[at].name), table[:, at], "bars", colour)
         for colour, at in enumerate(sorted(longest))
     ]
-    worst = best.waits[longest[0]]
-    wait = f"over {format_duration(worst.p99_wait)}" if np.isfinite(worst.p99_wait) else "without limit"
-    title = f"Under {best.label}, 1 in 100 {worst.name} contacts waits {wait}"
+    title = longest_wait(best, best.waits[longest[0]])
     note = "The wait that 99 in 100 contacts stay within. A saving can be bought with a long wait for a few."
     if len(present) > len(longest):
         note += f" The {_MOST_CLASSES} classes that wait longest are drawn."

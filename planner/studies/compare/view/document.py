@@ -1,11 +1,10 @@
 """The whole of a comparison's document: the cheapest rule, the cheapest that routers have, and the price."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from planner.core.messages import Message, option
-from planner.core.units import count_of, format_duration, format_percent
+from planner.core.units import count_of, format_duration, format_number, format_percent
 from planner.document import PAGE, WORKBOOK, Deferred, Document, Figure, Section, format_value
 from planner.document.certainty import how_sure_of_cases, vouches
 from planner.document.routing import routing_figures
@@ -34,7 +33,7 @@ def comparison_document(arrangements: Sequence[Arrangement], left_out: Mapping[s
         lead=joined(*_lead(arrangements, best), SERVER_IS_AGENT),
         period=dates_covered(pool.demand.timeline for pool in best.pools),
         figures=list(_figures(arrangements[0], best, usable)),
-        risks=list(_risks(arrangements, best, left_out)),
+        risks=list(_risks(arrangements, best, usable, left_out)),
         caveats=how_sure_of_cases({each.label: each.plan.pools for each in (best, *arrangements)}),
         sections=[
             Section("sheets", "", blocks.data_sheets(arrangements)),
@@ -64,13 +63,13 @@ def _hours(each: Arrangement) -> str:
 
 
 def _in_routers(usable: Arrangement, best: Arrangement) -> str:
-    opening = "Common routers lack that rule"
+    opening = "Common routers lack it"
     if not usable.plan.overview.holds:
         return f"{opening}, and none of theirs meets every target."
     if (more := round(usable.hours - best.hours, 2)) <= 0:
         return f"{opening}, but they have {usable.label}, which takes no more."
     share = format_percent(more / best.hours)
-    return f"{opening}: the cheapest that they have is {usable.label}, with {more:,g} more ({share})."
+    return f"{opening}; their cheapest is {usable.label}, with {format_number(more)} more ({share})."
 
 
 def _lead(arrangements: Sequence[Arrangement], best: Arrangement) -> Iterator[str]:
@@ -101,19 +100,23 @@ def _figures(separate: Arrangement, best: Arrangement, usable: Arrangement) -> I
 
 
 def _risks(
-    arrangements: Sequence[Arrangement], best: Arrangement, left_out: Mapping[str, Message]
+    arrangements: Sequence[Arrangement],
+    best: Arrangement,
+    usable: Arrangement,
+    left_out: Mapping[str, Message],
 ) -> Iterator[Message]:
     yield from left_out_warnings(best.plan.failed)
     if short := [each.label for each in arrangements if not each.plan.overview.holds]:
         yield Message(f"The limit on servers cuts the hours of {listed(short, 7)} below the need.")
     shared = arrangements[1]
-    pairs = zip(best.waits, shared.waits, strict=True)
-    if longer := [(own, plain) for own, plain in pairs if own.p99_wait > _LONG_TAIL * plain.p99_wait]:
-        own, plain = max(longer, key=lambda pair: pair[0].p99_wait)
-        wait = f"over {format_duration(own.p99_wait)}" if math.isfinite(own.p99_wait) else "without limit"
+    waits = zip(best.waits, usable.waits, shared.waits, strict=True)
+    if longer := [three for three in waits if three[0].p99_wait > _LONG_TAIL * three[2].p99_wait]:
+        own, routed, plain = max(longer, key=lambda three: three[0].p99_wait)
+        others = f"{format_duration(plain.p99_wait)} in {shared.label}"
+        if usable not in (best, shared):
+            others = f"{format_duration(routed.p99_wait)} under {usable.label} and {others}"
         yield Message(
-            f"Under {best.label}, 1 in 100 {own.name} contacts waits {wait}, against "
-            f"{format_duration(plain.p99_wait)} in {shared.label}.",
+            f"{blocks.longest_wait(best, own)}, against {others}.",
             f"To hold the longest waits, add a second target, such as {option('sla', '99/5m')}.",
         )
     if not all(pool.problem.rule.in_order for pool in best.plan.pools):

@@ -12,7 +12,7 @@ from planner.document import PAGE, WORKBOOK, Axis, Chart, Guide, Kind, Series, b
 from planner.document.charts import measure_axis, target_guides
 from planner.document.service_charts import service_chart, shown_pools
 from planner.document.time_axis import TimeAxis
-from planner.document.words import class_name, for_class, hours_words, joined, rounded, sentence, where
+from planner.document.words import class_name, for_class, joined, rounded, sentence, where
 from planner.studies.whatif.outcome import Outcome, worst_first
 
 _MOST_TARGETS, _MOST_SCENARIOS, _MOST_TICKS = 4, 12, 5
@@ -30,9 +30,10 @@ def side_by_side(baseline: Outcome, named: Sequence[Outcome]) -> Iterator[Chart]
         row, column = np.unravel_index(np.nanargmin(margins), table.shape)
         measure = for_class(targets[row].label, followed[row][0].name)
         title = f"{measure} fares worst under “{names[column]}”: {targets[row].format(table[row, column])}"
+        texts = [["target changed" if np.isnan(v) else targets[0].format(v) for v in own] for own in table]
         series = [
-            Series(f"{class_name(total.name)} ({target.describe()})", table[colour], "bars", colour)
-            for colour, (total, target) in enumerate(followed)
+            Series(f"{class_name(total.name)} ({target.describe()})", table[at], "bars", at, texts=texts[at])
+            for at, (total, target) in enumerate(followed)
         ]
         note = joined("Over the whole horizon, if nobody reacts.", cut)
         guides, x = target_guides(targets, range(len(targets)), "x"), Axis(targets[0].label, targets[0].unit)
@@ -98,7 +99,7 @@ def sweep_charts(steps: Sequence[Outcome]) -> Iterator[Chart]:
     roster = [outcome.service_totals()["scheduled_hours"] for outcome in steps]
     if np.ptp(need):
         series = [Series("Needed", need, "dots", x=at), Series("Rostered", roster, "dots", "muted", x=at)]
-        title = f"The need runs from {rounded(need.min())} to {hours_words(need.max(), 'hour')}"
+        title = f"The need runs from {rounded(need.min())} to {rounded(need.max())} hours"
         y = Axis("Hours", "number", (0.97 * min(*need, *roster), 1.03 * max(*need, *roster)))
         yield Chart("sweep_hours", title, "Scheduled hours that meet every target.", x, y, series, half=True)
 

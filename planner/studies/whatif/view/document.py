@@ -147,7 +147,7 @@ def _sections(
     yield Section("sheets", "", tables.data_sheets(outcomes))
     if named:
         bars = Deferred("scenarios", partial(charts.side_by_side, baseline, named), PAGE | WORKBOOK)
-        yield Section("scenarios", "Scenarios side by side", [bars, tables.changes_table(named)])
+        yield Section("scenarios", "Scenarios side by side", [tables.changes_table(named), bars])
     for outcome in failing[:1]:
         over_time = Deferred("worst", partial(charts.worst_case, outcome, baseline))
         yield Section("worst", f"Where “{outcome.name}” falls short", [over_time])
