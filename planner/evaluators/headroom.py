@@ -1,17 +1,15 @@
 """How much more volume each interval takes before a target or the occupancy cap fails.
 
 Volume rises by one share in every class and interval. An interval fails when one of its own promises does,
-or that of a period which it lies in. Where intervals stand alone, each one's limit is solved for. Otherwise
-the whole horizon is evaluated at a ladder of volumes, and each margin is interpolated to where it runs out.
+or that of a period which it lies in. In steady state each limit is solved for. Where queues carry over, the
+horizon is played at a ladder of volumes, and each margin is interpolated to where it runs out.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
-from planner.core.problem import Problem
-from planner.core.service import ROUNDING, Service
-from planner.evaluators.choice import evaluator_for
+from planner.core.promises import Promises
+from planner.core.service import Service
+from planner.evaluators.carried import CarriedEvaluator
 from planner.evaluators.steady import SteadyEvaluator
 from queueing.arrays import Floats
 
@@ -22,18 +20,17 @@ _FALLS = np.maximum(-_RISES, -0.999)
 
 def headroom_of(service: Service) -> Floats:
     """A share for each interval: negative where a target fails already, and infinite with no volume."""
-    problem = service.problem
-    if not evaluator_for(problem).independent:
+    if service.settings.carry_over:
         return _by_ladder(service)
-    headroom = SteadyEvaluator(problem).headroom(service.servers, service.weights) - 1
+    headroom = SteadyEvaluator(service.problem).headroom(service.servers, service.weights) - 1
     # Fractional servers sit exactly on a target, and the search stops just short of it.
-    return np.where(service.met, np.maximum(headroom, 0), headroom)
+    holds = service.met & all(verdict.met for verdict in service.period_verdicts)
+    return np.where(holds, headroom.clip(0), headroom)
 
 
 def _by_ladder(service: Service) -> Floats:
     """An interval that still holds at twice the volume is given that."""
-    problem = Problem(service.demand, replace(service.settings, volume_cv=None, confidence=None))
-    start, busy = _margins(service), problem.load > 0
+    start, busy = _margins(service), service.problem.load > 0
     holds = (start >= 0).all(axis=1)
     headroom = np.where(busy, np.where(holds, _RISES[-1], -1.0), np.inf)
     for ladder, rising in ((_RISES, True), (_FALLS, False)):
@@ -41,24 +38,17 @@ def _by_ladder(service: Service) -> Floats:
         for share in ladder:
             if not sought.any():
                 break
-            scaled = evaluator_for(problem.scaled(1 + share))
-            margins = _margins(scaled.service(service.servers, service.weights))
+            scaled = CarriedEvaluator(service.problem.scaled(1 + share))
+            margins = _margins(scaled.judged(scaled.play(service.servers, service.weights)))
             found = sought & ((margins >= 0).all(axis=1) != rising)
-            (low, kept), (high, lost) = sorted([(last_share, last[found]), (share, margins[found])])
-            reached = np.divide(kept, kept - lost, out=np.ones(kept.shape), where=lost < 0)
-            headroom[found] = low + (high - low) * reached.min(axis=1)
+            kept, lost = (last[found], margins[found]) if rising else (margins[found], last[found])
+            reached = np.divide(kept, kept - lost, out=np.ones(kept.shape), where=lost < 0).min(axis=1)
+            headroom[found] = min(share, last_share) + abs(share - last_share) * reached
             sought, last_share, last = sought & ~found, share, margins
     return headroom
 
 
 def _margins(service: Service) -> Floats:
     """A row an interval, and a column for each thing that can fail it."""
-    problem, cap = service.problem, service.settings.max_occupancy
-    columns = [*problem.margins(service.achieved).T, np.where(service.overloaded, -1.0, 1.0)]
-    if cap is not None:
-        columns.append(cap - service.occupancy)
-    for column, (_, target) in enumerate(problem.targets):
-        if target.period:
-            totals = service.totals(target.period)
-            columns.append(target.margin(totals.achieved[:, column])[totals.periods.index])
-    return np.nan_to_num(np.column_stack(columns), nan=1.0) + ROUNDING
+    periods = Promises(service.problem).margins(service.achieved, service.counted)
+    return np.column_stack([CarriedEvaluator(service.problem).margins(service), periods]).clip(max=1e12)

@@ -16,12 +16,17 @@ from planner.optimize.weights import Choice
 from queueing.arrays import Floats
 
 
-def service_of(problem: Problem, choice: Choice, servers: Floats | None = None) -> Service:
-    """The service at `servers`, or at the fewest that keep the targets."""
+def service_of(
+    problem: Problem, choice: Choice, servers: Floats | None = None, at_least: Floats | None = None
+) -> Service:
+    """The service at `servers`, or at the fewest that keep the targets.
+
+    `at_least` stands in for `min_servers` in each interval of a problem that is not separable.
+    """
     if servers is None and problem.settings.carry_over:
-        service = size_carried(problem, choice.weights)
+        service = size_carried(problem, choice.weights, at_least)
     elif servers is None and problem.has_periods:
-        service = size_over_periods(problem, choice.weights)
+        service = size_over_periods(problem, choice.weights, at_least)
     elif servers is None:
         service = size_each_interval(problem, choice.weights)
     else:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -185,3 +186,58 @@ def test_the_command_writes_a_row_for_each_arrangement(tmp_path):
     table = pd.read_csv(tmp_path / "rules.csv")
     assert list(table["cost"]) == list(table["server_hours"] * 25)
     assert (table["callback_worst_p99_wait"] >= table["callback_p99_wait"]).all()
+
+
+def test_the_cheapest_rule_that_routers_have_stands_beside_the_cheapest():
+    result = planner.compare(DATA / "day.csv", SLA_FLAGS[1::2])
+    hours = result.to_frame().set_index("arrangement")["server_hours"]
+    assert (result.best.name, result.to_dict()["best_in_routers"]) == ("relative", "strict")
+    more = hours["strict"] - hours["relative"]
+    assert f"their cheapest is strict priority, with {more:g} more" in result.document().headline
+    assert "routers" not in planner.compare(DEMAND, Settings(SLAS, patience="3m")).document().headline
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        Settings(SLAS, carry_over=True, patience="4m"),
+        Settings(["c0=90/10@day", "c1=80/60@day"], patience="4m"),
+        Settings(SLAS, concurrency=3, patience="c0=10m,c1=2m"),
+    ],
+)
+def test_every_setting_gives_the_plans_that_plan_gives(settings):
+    result = planner.compare(DEMAND, settings)
+    assert result.met
+    for rule in ("fcfs", "strict"):
+        assert result.plans[rule].totals == planner.plan(DEMAND, replace(settings, discipline=rule)).totals
+    for team, name in zip(result.plans["separate"].pools, ("c0", "c1"), strict=True):
+        own = [target for target in settings.sla if target.name == name]
+        alone = replace(settings, sla=own, patience=settings.patience_of([name]), discipline="fcfs")
+        assert list(team.servers) == list(
+            planner.plan(DEMAND[DEMAND["class"] == name], alone).pools[0].servers
+        )
+    table = result.to_frame()
+    hours = table["server_hours"] + table.get("overtime_hours", 0)
+    assert list(table["saving"]) == pytest.approx(list(1 - hours / hours[0]))
+    assert list(table["fte"]) == pytest.approx(list(table["scheduled_hours"] / 8))
+
+
+def test_carried_percentiles_are_where_the_carried_service_level_reaches_99():
+    demand, settings = demand_table(VOLUME, aht=900), Settings(SLAS, carry_over=True)
+    strict = named(planner.compare(demand, settings), "strict")
+    slas = [f"{wait.name}=99/{wait.p99_wait:.3f}" for wait in strict.waits]
+    settings = replace(settings, sla=slas, weights=strict.plan.weights[None])
+    frame = planner.evaluate(demand, settings, strict.plan).to_frame()
+    for wait in strict.waits:
+        level = np.average(frame[f"{wait.name}_service_level"], weights=frame[f"{wait.name}_volume"])
+        assert level == pytest.approx(0.99, abs=1e-4)
+        assert wait.worst_p99_wait == pytest.approx(frame[f"{wait.name}_percentile"].max(), rel=3e-3)
+
+
+def test_an_arrangement_that_misses_only_a_period_does_not_win_on_its_hours():
+    settings = Settings(["c0=90/10@day", "c1=50/60@day"], patience="5m", max_dip="90%", max_servers=13)
+    result = planner.compare(demand_table([[30, 60]] * 2), settings)
+    table = result.to_frame().set_index("arrangement")
+    assert table.loc["fcfs", "missed_periods"] > table.loc["fcfs", "missed"] == 0
+    assert list(table["met"]) == list(table["missed_periods"] == 0)
+    assert table.loc[result.best.name, "missed_periods"] == table["missed_periods"].min()

@@ -16,6 +16,7 @@ _SCENARIO = (
     "patience, sla, discipline or weights. Repeatable."
 )
 _SWEEP = "A scenario for each step, such as volume=-20%..+20%:5%. Repeatable."
+_BUDGET = "Start from the best plan within 1500h or 40fte."
 _FILE = "A TOML file of scenarios and sweeps. Repeatable."
 
 
@@ -30,6 +31,7 @@ def whatif(
     scenarios: Annotated[
         list[Path] | None, Option(metavar="FILE", help=_FILE, rich_help_panel=_PANEL)
     ] = None,
+    budget: Annotated[str | None, Option(metavar="AMOUNT", help=_BUDGET, rich_help_panel=_PANEL)] = None,
     staff: HeadcountFlags,
     flags: SettingsFlags,
     out: OutputFlags,
@@ -44,7 +46,7 @@ def whatif(
     with run.execution() as execution:
         result = planner.whatif(
             demand,
-            flags.settings(),
+            flags.settings(budget),
             [*(scenarios or ()), *(scenario or ())],
             sweeps=sweep or (),
             servers=staff.optional(),

@@ -2,15 +2,18 @@
 
 Over a horizon it is the least t with Σ v_i·P(W_i > t) ≤ 1% of Σ v_i, for the volumes v_i of every pool and
 interval. It is not an average of the intervals' own percentiles. A wait ends with an answer or a hang-up.
+Where queues carry over, P(W_i > t) is that of interval i's arrivals, whichever intervals their wait reaches.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from planner.core.names import name_key
 from planner.core.service import Service
+from planner.evaluators.carried import CarriedEvaluator
 from planner.evaluators.steady import SteadyEvaluator
 from planner.studies.plan.result import Plan
 from queueing.arrays import Floats, Ints
@@ -18,6 +21,7 @@ from queueing.percentile import time_to_fall
 from queueing.waits import Waits
 
 _LONGER = 0.01
+_YEAR = 365 * 86400
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,13 @@ class _Contacts:
         system = self.pool.problem.system(rows, np.ceil(self.pool.servers[rows]), self.pool.weights[rows])
         return Waits(system, np.full(len(rows), self.column), rough)
 
+    def still_waiting(self, time: float) -> Floats:
+        pool = self.pool
+        if not pool.settings.carry_over:
+            return np.asarray(_still_waiting(self.waits(), time)[0])
+        times = time * (np.arange(len(pool.demand.classes)) == self.column)
+        return self.of(CarriedEvaluator(pool.problem).still_waiting(pool.servers, pool.weights, times))
+
 
 def class_waits(plan: Plan) -> tuple[ClassWait, ...]:
     found: dict[str, tuple[str, list[_Contacts]]] = {}
@@ -67,10 +78,28 @@ def _class_wait(name: str, parts: Sequence[_Contacts]) -> ClassWait:
     shares = volume / volume.sum()
     mean = shares @ np.concatenate([part.of(part.pool.mean_wait) for part in parts])
     abandoned = shares @ np.concatenate([part.of(part.pool.abandoned) for part in parts])
-    overall = worst = _overall(parts, shares)
-    for part in parts:
-        worst = _worst(part, worst)
+    if any(part.pool.settings.carry_over for part in parts):
+        waiting = cache(lambda time: np.concatenate([part.still_waiting(time) for part in parts]))
+        overall, worst = _bracketed(lambda t: shares @ waiting(t)), _bracketed(lambda t: waiting(t).max())
+    else:
+        overall = worst = _overall(parts, shares)
+        for part in parts:
+            worst = _worst(part, worst)
     return ClassWait(name, float(volume.sum()), float(mean), overall, worst, float(abandoned))
+
+
+def _bracketed(waiting: Callable[[float], float]) -> float:
+    """The percentile, to 0.1%, of a share whose slope is not known."""
+    from scipy.optimize import brentq
+
+    early, late = 0.0, 120.0
+    if waiting(early) <= _LONGER:
+        return early
+    while waiting(late) > _LONGER:
+        if late > _YEAR:
+            return np.inf
+        early, late = late, 4 * late
+    return float(brentq(lambda time: np.log(max(waiting(time), 1e-9) / _LONGER), early, late, rtol=1e-3))
 
 
 def _overall(parts: Sequence[_Contacts], shares: Floats) -> float:

@@ -43,7 +43,7 @@ def change_pool(pool: Service, changes: Sequence[Change]) -> ChangedPool:
     demand = _demand(pool.demand, own)
     shrinkage, patience = _shrinkage(pool.settings.shrinkage, own), _patience(pool, own)
     settings = replace(
-        pool.settings, **routing, shrinkage=shrinkage, patience=patience, sla=_targets(pool, own)
+        pool.settings, **routing, budget=None, shrinkage=shrinkage, patience=patience, sla=_targets(pool, own)
     )
     check_pool(demand, settings)
     return ChangedPool(demand, settings, *_headcount(pool, settings, own), bool(routing), _growth(own))

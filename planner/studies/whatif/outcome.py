@@ -134,8 +134,13 @@ def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:
 
 def _paid(plan: Plan, people: Sequence[Floats]) -> dict[str, float]:
     """A roster may differ from the least that gives its servers, which is what a plan's totals count."""
-    hours = np.array([pool.problem.hours(own) for pool, own in zip(plan.pools, people, strict=True)])
-    paid = {"hours": float(hours.sum())}
-    if plan.overview.cost is not None:
-        paid["cost"] = float(hours @ np.array([pool.settings.cost_per_hour for pool in plan.pools]))
+    overview, rosters = plan.overview, list(zip(plan.pools, people, strict=True))
+    paid = {
+        "hours": sum(pool.problem.hours(own) for pool, own in rosters),
+        "fte": sum(overview.fte_of(pool, own) for pool, own in rosters),
+    }
+    if overview.cost is not None:
+        paid["cost"] = sum(
+            pool.problem.hours(own) * (pool.settings.cost_per_hour or 0) for pool, own in rosters
+        )
     return paid

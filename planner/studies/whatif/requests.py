@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from planner.core.demand import Demand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, refusal
 from planner.core.messages import option
 from planner.core.names import name_key
 from planner.studies.whatif.changes import Change
@@ -15,6 +15,7 @@ from planner.studies.whatif.grammar import Grammar
 from planner.studies.whatif.scenario import BASELINE, Scenario
 from planner.studies.whatif.scenario_file import read_scenarios
 from planner.studies.whatif.sweeps import Step, expand
+from queueing import AccuracyError
 
 ScenarioSource = str | Scenario | os.PathLike[str]
 
@@ -35,6 +36,8 @@ def errors_in(where: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.message.after(f"{where}: ")) from None
+    except AccuracyError as error:
+        raise InputError(refusal(error).message.after(f"{where}: ")) from None
 
 
 def gather(

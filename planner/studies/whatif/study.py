@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.demand import Demand
-from planner.core.errors import InputError, refusal
+from planner.core.errors import InputError
 from planner.core.messages import Message, option
 from planner.core.service import Service
 from planner.core.settings import Settings, Targets, as_settings
@@ -14,6 +14,7 @@ from planner.core.staffing import Staffing
 from planner.core.units import format_share
 from planner.document.certainty import doubt
 from planner.evaluators.headroom import headroom_of
+from planner.optimize.headcount import is_separable, service_of
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
 from planner.parallel.stages import run_stages
@@ -26,7 +27,6 @@ from planner.studies.whatif.outcome import Outcome
 from planner.studies.whatif.requests import Request, ScenarioSource, errors_in, gather
 from planner.studies.whatif.result import WhatIf
 from planner.studies.whatif.scenario import BASELINE, Scenario
-from queueing import AccuracyError
 from queueing.arrays import Floats
 
 
@@ -47,13 +47,14 @@ def whatif(
         settings: The baseline's targets, routing rule and limits, or targets alone, such as `"80/20"`.
         scenarios: One or a list of: text such as `"surge: volume+15%"`, a `Scenario`, or a TOML file's path.
         sweeps: One or a list of texts such as `"volume=-20%..+20%:5%"`, each making a scenario a step.
-        servers: The baseline's headcount, as `evaluate` takes it. If left out, the baseline is the plan.
+        servers: The baseline's headcount, as `evaluate` takes it. If left out, the baseline is the plan,
+            within any budget in `settings`.
         read: How to read the file.
         execution: Where the work runs.
     """
     settings, execution = as_settings(settings), execution or Execution()
     forecast = read_demand(demand, read, skip_bad_pools=execution.skip_bad_pools)
-    check_names(forecast, settings)
+    check_names(forecast, settings, takes_budget=servers is None)
     requests = gather(forecast, scenarios, sweeps)
     if servers is None:
         return answer(plan(forecast, settings, execution=execution), requests, execution)
@@ -67,7 +68,8 @@ def whatif(
 def answer(service: Plan, requests: Sequence[Request], execution: Execution) -> WhatIf:
     """The what-if of a baseline that has been worked out already."""
     changed = [_changed_pools(service, request) for request in requests]
-    baseline = _baseline(service, execution)
+    with errors_in("The baseline"):
+        baseline = _baseline(service, execution)
     stages = {
         f"Scenario {request.scenario.name}": (request, pools, baseline)
         for request, pools in zip(requests, changed, strict=True)
@@ -113,16 +115,19 @@ def _baseline(service: Plan, execution: Execution) -> Outcome:
 
 
 def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, execution: Execution) -> Outcome:
-    before = baseline.service.pools
+    before, needs = baseline.service.pools, baseline.restored.pools
     work = [
         PoolWork(pool.demand, pool.settings, pool.servers, None if pool.rerouted else _in_place(old))
         for pool, old in zip(pools, before, strict=True)
     ]
-    choices = list(map(_known_weights, pools, baseline.restored.pools))
+    choices = list(map(_known_weights, pools, needs))
     scheduled = tuple(pool.scheduled for pool in pools)
     with errors_in(request.where):
         service = _work_out("evaluate", baseline.service, work, execution)
-        restored = _restore(service, pools, choices, execution)
+        same_need = all(
+            p.growth == 1 and p.settings == old.settings for p, old in zip(pools, needs, strict=True)
+        )
+        restored = baseline.restored if same_need else _restore(service, pools, choices, execution)
         top_up = tuple(map(_top_up, service.pools, restored.pools, scheduled))
         headroom = _headroom(service, list(map(_known_headroom, pools, before, baseline.headroom)), execution)
     return Outcome(
@@ -163,13 +168,19 @@ def _burden(pool: Service) -> tuple[bool, int, float]:
 def _top_up(now: Service, restored: Service, roster: Floats) -> Floats:
     if now.holds:
         return np.zeros(len(roster))
+    if not is_separable(restored.problem):
+        # Intervals stand in for each other, so the scenario's own plan may differ where it need not.
+        kept = now.servers.clip(restored.settings.min_servers, restored.settings.max_servers)
+        restored = service_of(restored.problem, _in_place(restored), at_least=kept)
     return np.maximum(restored.scheduled - roster, 0)
 
 
 def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: Execution) -> Plan:
     settings = work[0].settings
     if any(item.settings != settings for item in work):
-        settings = replace(like.settings, pools={item.demand.name or "": item.settings for item in work})
+        settings = replace(
+            like.settings, budget=None, pools={item.demand.name or "": item.settings for item in work}
+        )
     made = work_out(question, Demand((), like.source), settings, work, execution)
     # Totals without one of the baseline's pools would pass for a saving.
     for name, reason in made.failed.items():
@@ -178,20 +189,13 @@ def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: E
 
 
 def _known_headroom(pool: ChangedPool, before: Service, headroom: Floats) -> Floats | None:
-    """The same servers break at the same volume, whatever the forecast."""
-    if not pool.growth or not np.array_equal(pool.servers, before.servers):
+    """The same servers break at the same volume, whatever the forecast. Carried over, that may be unknown."""
+    if not pool.growth or not np.array_equal(pool.servers, before.servers) or pool.settings.carry_over:
         return None
     return (1 + headroom) / pool.growth - 1
 
 
 def _headroom(service: Plan, known: Sequence[Floats | None], execution: Execution) -> tuple[Floats, ...]:
     tasks = [(pool,) for pool, own in zip(service.pools, known, strict=True) if own is None]
-    found = iter(run_tasks(execution, "Finding headroom", _pool_headroom, tasks) if tasks else ())
+    found = iter(run_tasks(execution, "Finding headroom", headroom_of, tasks) if tasks else ())
     return tuple(next(found) if own is None else own for own in known)
-
-
-def _pool_headroom(pool: Service) -> Floats:
-    try:
-        return headroom_of(pool)
-    except AccuracyError as error:
-        raise refusal(error) from None

@@ -9,9 +9,11 @@ from planner.document import PAGE, WORKBOOK, Deferred, Document, Figure, Section
 from planner.document.certainty import how_sure_of_cases, vouches
 from planner.document.routing import routing_figures
 from planner.document.words import SERVER_IS_AGENT, dates_covered, hours_words, joined, listed, sentence
+from planner.evaluators.carried import carry_over_advice
 from planner.studies.compare.arrangement import SEPARATE, Arrangement, cheapest
 from planner.studies.compare.view import blocks
 from planner.studies.inputs import left_out_warnings
+from planner.studies.plan.view.contract import average_risk, floor_figure
 from planner.studies.plan.view.document import misses, plan_assumptions, verdict
 from planner.studies.plan.view.figures import hours_figures
 from planner.studies.plan.view.tables import class_table, pool_table
@@ -58,7 +60,7 @@ def _headline(best: Arrangement) -> str:
 
 def _hours(each: Arrangement) -> str:
     if each.plan.overview.overtime_hours is None:
-        return hours_words(each.hours)
+        return f"{hours_words(each.hours)} ({format_number(each.plan.overview.fte)} FTE)"
     return f"{hours_words(round(each.hours, 1))}, overtime included"
 
 
@@ -66,7 +68,7 @@ def _in_routers(usable: Arrangement, best: Arrangement) -> str:
     opening = "Common routers lack it"
     if not usable.plan.overview.holds:
         return f"{opening}, and none of theirs meets every target."
-    if (more := round(usable.hours - best.hours, 2)) <= 0:
+    if (more := round(usable.hours - best.hours, 1)) <= 0:
         return f"{opening}, but they have {usable.label}, which takes no more."
     share = format_percent(more / best.hours)
     return f"{opening}; their cheapest is {usable.label}, with {format_number(more)} more ({share})."
@@ -93,6 +95,7 @@ def _figures(separate: Arrangement, best: Arrangement, usable: Arrangement) -> I
         yield Figure("saving", "Saving", saved, "money", f"against {separate.label}")
     if best.name != SEPARATE:
         yield from routing_figures(best.plan.pools)
+    yield from floor_figure(overview)
     if usable is not best and usable.plan.overview.holds:
         more = (usable.plan.overview.cost or 0) - (overview.cost or 0)
         detail = f"costs {format_value(more, 'money')} more" if more > 0 else ""
@@ -121,6 +124,8 @@ def _risks(
         )
     if not all(pool.problem.rule.in_order for pool in best.plan.pools):
         yield Message(f"Under {best.label} a class's own customers are not served in order of arrival.")
+    yield from average_risk(best.plan.overview)
+    yield from filter(None, [carry_over_advice(best.plan.pools)])
     for reason in dict.fromkeys(left_out.values()):
         names = [name for name, own in left_out.items() if own == reason]
         yield reason.after(f"Not compared: {listed(names)}. ")

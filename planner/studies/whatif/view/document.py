@@ -12,8 +12,18 @@ from planner.document.certainty import how_sure_of_cases, vouches
 from planner.document.routing import routing_figures
 from planner.document.service_charts import pools_note
 from planner.document.values import format_value
-from planner.document.words import SERVER_IS_AGENT, dates_covered, for_class, hours_words, joined, listed
+from planner.document.words import (
+    SERVER_IS_AGENT,
+    dates_covered,
+    for_class,
+    fte_words,
+    hours_words,
+    joined,
+    listed,
+)
+from planner.evaluators.carried import carry_over_advice
 from planner.studies.inputs import left_out_warnings
+from planner.studies.plan.view.contract import average_risk, floor_figure
 from planner.studies.plan.view.document import misses, plan_assumptions, size
 from planner.studies.plan.view.risks import missed_targets
 from planner.studies.whatif.outcome import Outcome, worst_first
@@ -65,7 +75,7 @@ def _remedy(outcome: Outcome, baseline: Outcome) -> str:
         return "New weights restore the targets with no more staff."
     hours = hours_words(totals["top_up_hours"], "more scheduled hour")
     weights = "" if outcome.keeps_weights else " and new weights"
-    return f"Restoring the targets takes {hours}{weights}."
+    return f"Restoring the targets takes {hours} ({fte_words(totals['top_up_fte'])}){weights}."
 
 
 def _no_harm(asked: Sequence[Outcome], baseline: Outcome, sure: bool) -> str:
@@ -100,20 +110,22 @@ def _lead(baseline: Outcome, asked: Sequence[Outcome], failing: Sequence[Outcome
         yield f"That is the {'worst' if len(failing) > 1 else 'only shortfall'} of {_counted(asked)}."
     overview = baseline.service.overview
     source = "the plan for the forecast" if baseline.service.question == "plan" else "the headcount given"
+    if spending := baseline.service.spending:
+        source = f"the best plan within {spending.budget.describe()}"
     state = "" if overview.holds else f" It misses targets already, {misses(overview)}."
     yield f"The baseline is {source}, with {size(overview)}.{state}"
 
 
 def _figures(baseline: Outcome, failing: Sequence[Outcome]) -> Iterator[Figure]:
     now = baseline.service_totals()
-    fte = f", or {format_value(round(now['fte'], 1), 'number')} FTE" if "fte" in now else ""
-    yield Figure("scheduled_hours", "Baseline hours", now["scheduled_hours"], "number", f"scheduled{fte}")
+    detail = f"scheduled, or {fte_words(now['fte'])}"
+    yield Figure("scheduled_hours", "Baseline hours", now["scheduled_hours"], "number", detail)
     if "cost" in now:
         yield Figure("cost", "Baseline cost", now["cost"], "money")
     for outcome in failing[:1]:
         added, under = outcome.restored_totals(baseline), f"under “{outcome.name}”"
-        fte = f", or {format_value(round(added['top_up_fte'], 1), 'number')} FTE" if "fte" in now else ""
-        yield Figure("top_up_hours", "Hours to add", added["top_up_hours"], "difference", under + fte)
+        detail = f"{under}, or {fte_words(added['top_up_fte'])}"
+        yield Figure("top_up_hours", "Hours to add", added["top_up_hours"], "difference", detail)
         if "cost" in now:
             yield Figure("top_up_cost", "Cost to add", added["top_up_cost"], "money", under)
     if np.isfinite(now["median_headroom"]):
@@ -121,6 +133,7 @@ def _figures(baseline: Outcome, failing: Sequence[Outcome]) -> Iterator[Figure]:
         detail = f"volume in a typical interval, {least} in the tightest"
         yield Figure("headroom", "Baseline headroom", now["median_headroom"], "change", detail)
     yield from routing_figures(baseline.service.pools)
+    yield from floor_figure(baseline.service.overview)
 
 
 def _risks(outcomes: Sequence[Outcome]) -> Iterator[Message]:
@@ -138,6 +151,10 @@ def _risks(outcomes: Sequence[Outcome]) -> Iterator[Message]:
             f"The limit on servers is below the need in {listed(capped)}, so the hours shown are too few.",
             f"Raise {option('max_servers')} to see the need.",
         )
+    yield from average_risk(outcomes[0].service.overview)
+    fullest = max(outcomes, key=lambda outcome: outcome.service.overview.overloaded)
+    if advice := carry_over_advice(fullest.service.pools):
+        yield advice if fullest is outcomes[0] else advice.after(f"“{fullest.name}”: ")
 
 
 def _sections(

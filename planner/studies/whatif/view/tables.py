@@ -85,7 +85,7 @@ def scenario_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         "the roster, with nobody moved from other intervals."
     )
     return [
-        Table("service", "If nobody reacts", service, caption),
+        Table("scenarios", "If nobody reacts", service, caption),
         Table("restored", "To restore the targets", restored, prices),
     ]
 
