@@ -13,9 +13,9 @@ from planner.evaluators.carried import CarriedEvaluator
 from planner.evaluators.steady import SteadyEvaluator
 from queueing.arrays import Floats
 
-# Closest together near the forecast, where a plan's own headroom lies.
-_RISES = np.array([0.5, 1, 2, 3, 4.5, 6, 8, 10.5, 14, 18, 23, 30, 38, 48, 60, 78, 100]) / 100
-_FALLS = np.maximum(-_RISES, -0.999)
+# Steps of 3% in volume, and smaller ones near the forecast, where a plan's own headroom lies.
+_RISES = np.append([0.005, 0.015], np.geomspace(1.03, 2, 23) - 1)
+_FALLS = np.append(1 / (1 + _RISES) - 1, [-0.6, -0.7, -0.8, -0.9, -0.999])
 
 
 def headroom_of(service: Service) -> Floats:
@@ -39,7 +39,8 @@ def _by_ladder(service: Service) -> Floats:
             if not sought.any():
                 break
             scaled = CarriedEvaluator(service.problem.scaled(1 + share))
-            margins = _margins(scaled.judged(scaled.play(service.servers, service.weights)))
+            course = scaled.play(service.servers, service.weights, rough=not scaled.guided)
+            margins = _margins(scaled.judged(course))
             found = sought & ((margins >= 0).all(axis=1) != rising)
             kept, lost = (last[found], margins[found]) if rising else (margins[found], last[found])
             reached = np.divide(kept, kept - lost, out=np.ones(kept.shape), where=lost < 0).min(axis=1)

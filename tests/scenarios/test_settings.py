@@ -67,16 +67,18 @@ def test_carried_headroom_is_followed_as_far_as_twice_the_volume():
 
 def test_the_top_up_for_a_period_is_the_least_that_can_be_added():
     # The roster has its people in the wrong places, so the scenario's own plan is no guide.
-    demand, roster = demand_table([30, 90, 30]), np.array([14.0, 18, 6])
+    demand, roster = demand_table([30, 90, 30]), np.array([6.0, 24, 6])
     staffing = pd.DataFrame({"interval": demand["interval"], "servers": roster})
-    baseline = planner.whatif(demand, Settings("80/20@day", max_dip="60%"), servers=staffing).baseline
+    baseline = planner.whatif(demand, Settings("80/20@day", max_dip="70%"), servers=staffing).baseline
     additions = sorted(product(range(3), repeat=3), key=sum)
     least = next(sum(added) for added in additions if evaluated(baseline.service, roster + added).met)
     assert 0 < baseline.top_up[0].sum() == least < (baseline.restored.pools[0].servers - roster).clip(0).sum()
 
 
 def test_a_missed_period_is_a_miss_though_every_interval_keeps_its_floor():
-    result = planner.whatif(DEMAND, Settings("80/20@day", max_dip="40%"), ["sla=86/20@day", "c0.sla=90/10@day"])
+    result = planner.whatif(
+        DEMAND, Settings("80/20@day", max_dip="40%"), ["sla=86/20@day", "c0.sla=90/10@day"]
+    )
     row = result.scenarios_frame().iloc[1]
     assert (row["met"], row["missed"], row["missed_periods"], row["restored_met"]) == (False, 0, 2, True)
     assert row["top_up_hours"] > 0
