@@ -166,7 +166,9 @@ def _class_table(pools: Pools, title: str) -> Table:
         ),
         missed,
     ]
-    caption = "Promised is from the formulas, and the rest are estimates. Worst and Missed are of intervals."
+    caption = "Worst and Missed are of intervals."
+    if any(pool.promised for pool in pools):
+        caption = f"Promised is from the formulas, and the rest are estimates. {caption}"
     if any(pool.problem.has_periods for pool in pools):
         caption += " Under a target over a period, an interval misses only below the floor."
     failing_first = sorted(range(len(rows)), key=lambda at: rows[at][0].holds)

@@ -117,6 +117,8 @@ def _by_how_much(cells: list[Cell]) -> str:
 
 
 def _against(cell: Cell) -> str:
+    if np.isinf(cell.figure):
+        return "some are never answered"
     target = cell.target
     floor = "a floor of " if cell.pool.problem.targets[cell.column][1].period and not cell.period else ""
     return f"{target.format(cell.figure)} against {floor}{target.format(target.limit)}"
@@ -130,10 +132,13 @@ def _verdict(pools: Pools, failed: Mapping[str, Message]) -> Verdict:
     overview = Overview(pools)
     if not overview.holds:
         broken = any(p.estimates["all"].missed.any() or p.skipped.any() or p.unserved.any() for p in pools)
+        if not overview.has_targets:
+            return Verdict("Overloaded", "missed")
         return Verdict("Targets missed" if broken or overview.missed_periods else "Short in places", "missed")
     if failed:
         return Verdict("Incomplete", "missed")
-    return Verdict("No miss found" if overview.has_targets else "No targets set", "met")
+    label = "No miss found" if overview.has_targets else "No targets set"
+    return Verdict(label, "unsure" if _precision(pools) > _VAGUE else "met")
 
 
 def _how(options: SimulationOptions) -> str:
@@ -186,8 +191,8 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
         period = cell.pool.demand.timeline.periods(cell.period or "all").names[cell.row]
         pool = f" in {cell.pool.demand.name}" if len(pools) > 1 else ""
         yield Message(
-            f"An average is not a guarantee. {subject(cell.name)}{pool} has a {format_percent(cell.chance)} "
-            f"chance of meeting its target over {period}, even if the forecast is right.",
+            f"An average is not a guarantee. {subject(cell.name)}{pool} meets its target over {period} in only "
+            f"{format_percent(cell.chance)} of the replications, even with the forecast right.",
             f"For better odds, plan to a higher {option('sla')} than the contract's.",
         )
 
@@ -217,17 +222,21 @@ def simulation_caveats(pools: Pools) -> Iterator[Message]:
     unseen = [(pool.problem.applies & np.isnan(pool.achieved)).any(axis=1) & ~pool.skipped for pool in pools]
     if count := sum(int(own.sum()) for own in unseen):
         yield Message(f"Not checked in {count_of(count, 'interval')}: a class is too rare to have been seen.")
-    widths = []
-    for pool in pools:
-        shares = pool.estimates[None].achieved[:, [own.unit == "share" for own in pool.problem.floors]]
-        widths.append(((shares.high - shares.low) / 2)[np.isfinite(shares.value)])
     fact = "Simulated figures are estimates."
-    if len(known := np.concatenate(widths)):
-        width = float(np.quantile(known, 0.9))
+    if width := _precision(pools):
         hidden = "even a large miss" if width > _VAGUE else "a miss of up to about twice that"
         fact += f" In nine intervals out of ten they are good to ±{100 * width:.2g} points,"
         fact += f" so {hidden} can go unseen."
     yield Message(fact, f"More {option('replications')} narrow their ranges.")
+
+
+def _precision(pools: Pools) -> float:
+    """The ± that nine in ten intervals' shares are within; 0 if there are none."""
+    widths = []
+    for pool in pools:
+        shares = pool.estimates[None].achieved[:, [own.unit == "share" for own in pool.problem.floors]]
+        widths.append(((shares.high - shares.low) / 2)[np.isfinite(shares.value)])
+    return float(np.quantile(known, 0.9)) if len(known := np.concatenate(widths)) else 0.0
 
 
 def simulation_assumptions(options: SimulationOptions) -> Iterator[Figure]:

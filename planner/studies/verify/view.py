@@ -70,6 +70,8 @@ def verified_document(
             headline=f"The plan takes {size(overview)}, but simulation does not confirm it.",
             verdict=Verdict("Not confirmed", "missed"),
         )
+    elif not overview.holds:
+        found += " It is the formulas that find fault, and a verified plan must pass both."
     elif plan.verdict.state == "met":
         plan = replace(plan, verdict=Verdict("Confirmed by simulation", "met"))
     charts = Deferred("added", lambda: _added_charts(changes))
