@@ -15,7 +15,7 @@ from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions
 from planner.document.routing import describe_weights, routing_figures
 from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
-from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined, listed, subject, where
+from planner.document.words import SERVER_IS_AGENT, dates_covered, for_class, joined, listed, subject, where
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.studies.inputs import left_out_warnings
@@ -97,8 +97,7 @@ def proportion(pools: Pools) -> str:
     worst = ""
     if cells:
         cell = min(cells, key=lambda own: own.margin)
-        who = "" if len(cell.pool.demand.classes) == 1 else f"{cell.name}, "
-        worst = f"The worst is {who}{where(cell.pool.demand, cell.row)}: {_against(cell)}."
+        worst = f"The worst is {where(cell.pool.demand, cell.row)}: {for_class(_against(cell), cell.name)}."
     if overall:
         named = [_named(own, len(pools)) for own in sorted(overall, key=lambda own: own.margin)]
         rest = " The rest hold." if len(overall) < sum(len(pool.problem.targets) for pool in pools) else ""
@@ -125,7 +124,7 @@ def _against(cell: Cell) -> str:
 
 
 def _named(cell: Cell, pools: int) -> str:
-    return f"{class_name(cell.name)}{f' in {cell.pool.demand.name}' if pools > 1 else ''} ({_against(cell)})"
+    return for_class(_against(cell), cell.name) + (f" in {cell.pool.demand.name}" if pools > 1 else "")
 
 
 def _verdict(pools: Pools, failed: Mapping[str, Message]) -> Verdict:
@@ -191,8 +190,8 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
         period = cell.pool.demand.timeline.periods(cell.period or "all").names[cell.row]
         pool = f" in {cell.pool.demand.name}" if len(pools) > 1 else ""
         yield Message(
-            f"An average is not a guarantee. {subject(cell.name)}{pool} meets its target over {period} in only "
-            f"{format_percent(cell.chance)} of the replications, even with the forecast right.",
+            f"An average is not a guarantee. {subject(cell.name)}{pool} meets its target over {period} "
+            f"only {format_percent(cell.chance)} of the time, even with the forecast right.",
             f"For better odds, plan to a higher {option('sla')} than the contract's.",
         )
 

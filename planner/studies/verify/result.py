@@ -15,7 +15,7 @@ from planner.studies.simulate.frames import class_figures
 from planner.studies.simulate.result import Simulation
 from planner.studies.simulate.tables import kinds_by_row, kinds_with
 from planner.studies.verify.causes import Cause
-from planner.studies.verify.view import verified_document
+from planner.studies.verify.view import Changes, added_hours, verified_document
 
 _COLUMNS = (
     *("pool", "interval", "planned", "added", "servers", "cause"),
@@ -42,13 +42,10 @@ class VerifiedPlan(Plan):
     @property
     def totals(self) -> dict[str, float]:
         """A plan's totals, with the server-intervals and server-hours that were added."""
-        added = [
-            (pool, np.array([own.servers for own in additions], dtype=float))
-            for pool, additions in self._each()
-        ]
+        added = sum(own.servers for additions in self.pool_additions for own in additions)
         return super().totals | {
-            "added_server_intervals": sum(int(servers.sum()) for _, servers in added),
-            "added_server_hours": sum(pool.problem.hours(servers) for pool, servers in added),
+            "added_server_intervals": added,
+            "added_server_hours": added_hours(self._changes),
         }
 
     def additions(self) -> pd.DataFrame:
@@ -58,14 +55,14 @@ class VerifiedPlan(Plan):
         `for_interval`, `class`, `target`, `kind`, its figure `before` and `after`, and `for_period`.
         """
         records = [
-            row for pool, own in self._each() for row in _records(pool, own, pool.demand.timeline.column())
+            row for pool, own in self._changes for row in _records(pool, own, pool.demand.timeline.column())
         ]
         return pd.DataFrame(records, columns=_COLUMNS)
 
     def to_frame(self) -> pd.DataFrame:
         """A plan's table, then `added`, `added_cause`, `confirmed` and each class's simulated figures."""
         parts = []
-        for pool, additions in self._each():
+        for pool, additions in self._changes:
             columns: dict[str, Any] = _interval_columns(pool, additions)
             for index, name in enumerate(pool.demand.classes):
                 figures = class_figures(pool, index).items()
@@ -76,7 +73,7 @@ class VerifiedPlan(Plan):
     def to_dict(self) -> dict[str, Any]:
         """A plan's JSON values, with `verification`."""
         values, records = super().to_dict(), []
-        for (pool, additions), written in zip(self._each(), values["pools"], strict=True):
+        for (pool, additions), written in zip(self._changes, values["pools"], strict=True):
             for name, column in _interval_columns(pool, additions).items():
                 for interval, value in zip(written["intervals"], column, strict=True):
                     interval[name] = value
@@ -97,10 +94,11 @@ class VerifiedPlan(Plan):
         kinds: dict[str, Any] = kinds_by_row("before", "after") | {"for_interval": "time"}
         sheet = data_sheet("all_additions", "Servers added", self.additions, kinds)
         options = self.confirmation.options
-        return verified_document(plan, self.overview, [*self._each()], options, self.confirmations, sheet)
+        return verified_document(plan, self.overview, self._changes, options, self.confirmations, sheet)
 
-    def _each(self) -> Iterator[tuple[SimulatedService, Mapping[Addition, Cause]]]:
-        return zip(self.confirmation.pools, self.pool_additions, strict=True)
+    @property
+    def _changes(self) -> Changes:
+        return list(zip(self.confirmation.pools, self.pool_additions, strict=True))
 
 
 def _records(

@@ -12,21 +12,16 @@ from planner.core.units import count_of
 from planner.document import (
     SCREENS,
     TERMINAL,
-    Axis,
-    Chart,
     Column,
     Deferred,
     Document,
     Figure,
     Kind,
     Section,
-    Series,
     Table,
     Verdict,
 )
-from planner.document.service_charts import shown_pools
-from planner.document.time_axis import TimeAxis
-from planner.document.words import SERVER_IS_AGENT, hours_words, joined, where
+from planner.document.words import SERVER_IS_AGENT, hours_words, joined
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.evaluators.simulated.service import SimulatedService
 from planner.optimize.repair import Addition, figures_over
@@ -56,7 +51,7 @@ def verified_document(
 ) -> Document:
     """`plan` and `overview` are by the formulas, and `sheet` lists every addition."""
     pools, intervals = [pool for pool, _ in changes], sum(len(own) for _, own in changes)
-    hours = sum(pool.problem.hours(_added(pool, own)) for pool, own in changes)
+    hours = added_hours(changes)
     added = f"{hours_words(hours)} in {count_of(intervals, 'interval')}" if intervals else "nothing"
     found = f"Verifying added {added}. In a fresh simulation, {view.outcome(pools)}."
     again = f"; {confirmations} were run, with repairs between" if confirmations > 1 else ""
@@ -74,7 +69,6 @@ def verified_document(
         found += " It is the formulas that find fault, and a verified plan must pass both."
     elif plan.verdict.state == "met":
         plan = replace(plan, verdict=Verdict("Confirmed by simulation", "met"))
-    charts = Deferred("added", lambda: _added_charts(changes))
     return replace(
         plan,
         title="Verified staffing plan",
@@ -88,7 +82,7 @@ def verified_document(
         caveats=list(view.simulation_caveats(pools)),
         sections=[
             *(own for own in plan.sections if own.key == "sheets"),
-            Section("added", "What verifying changed", [charts, _addition_table(changes), sheet]),
+            Section("added", "What verifying changed", [_addition_table(changes), sheet]),
             *tables.service_sections(pools, "Confirming simulation"),
             tables.miss_section(pools),
             *(own for own in plan.sections if own.key not in ("sheets", "service")),
@@ -100,8 +94,8 @@ def verified_document(
     )
 
 
-def _added(pool: SimulatedService, additions: Mapping[Addition, Cause]) -> np.ndarray:
-    return np.bincount([own.row for own in additions], [own.servers for own in additions], len(pool.demand))
+def added_hours(changes: Changes) -> float:
+    return sum(pool.problem.hours(np.array([one.servers for one in own])) for pool, own in changes)
 
 
 def _addition_table(changes: Changes) -> Table:
@@ -135,21 +129,6 @@ def _purpose(pool: SimulatedService, addition: Addition) -> str:
     return (
         f"{pool.demand.classes[index]}: {asked.describe()}{'' if asked == target else ' (its floor)'}{later}"
     )
-
-
-def _added_charts(changes: Changes) -> Iterator[Chart]:
-    shown = shown_pools([pool for pool, additions in changes if additions])
-    for pool, additions in changes:
-        if pool in shown:
-            time, added = TimeAxis(pool.demand.timeline), _added(pool, additions)
-            series = [
-                Series("From the formulas", time.headcount(pool.servers - added), "area", "pale"),
-                Series("Added by verifying", time.headcount(added), "area", 0),
-            ]
-            place = where(pool.demand, int(added.argmax()))
-            title = f"The largest addition is {count_of(added.max(), 'server')}, {place}"
-            noun = "Server-hours" if time.daily else "Servers"
-            yield from time.chart("added", title, f"{noun} in each {time.unit}.", series, Axis(noun))
 
 
 def _unrepaired(pools: Pools) -> Iterator[Message]:
