@@ -15,7 +15,7 @@ import xlsxwriter.workbook
 import planner
 from planner import InputError
 from planner.writers.workbook import write_workbook
-from reports.results import MAKERS, SETTINGS, Other, demand, result, two_mornings
+from reports.results import DATA, MAKERS, SETTINGS, Other, demand, result, two_mornings
 
 
 def book_of(outcome, folder):
@@ -110,6 +110,14 @@ def test_a_workbook_reads_back_as_staffing(kind, pools, tmp_path):
     columns = [*["pool"] * (len(pools) > 1), "interval", "servers", "scheduled"]
     pd.testing.assert_frame_equal(again.to_frame()[columns], plan.to_frame()[columns])
     assert plan.to_frame()["servers"].nunique() > 2
+
+
+def test_a_workbook_from_the_first_release_reads_back():
+    path = DATA.parent / "tests" / "released" / "day-plan.xlsx"
+    stored = pd.read_excel(path, "Intervals")["servers"]
+    assert (
+        planner.evaluate(DATA / "day.csv", SETTINGS, path).to_frame()["servers"].tolist() == stored.tolist()
+    )
 
 
 def test_times_are_real_times_and_offsets_get_a_real_date_beside_them(tmp_path):
