@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from planner.document import WORKBOOK, Chart, Column, Document, Figure, Table
+from planner.document import WORKBOOK, Chart, Column, Document, Figure, Series, Table
 from planner.writers.palette import hex_of
 from planner.writers.sheets import Book
 
@@ -110,18 +111,20 @@ class _Lines:
                 "categories": [data.name, 1, 0, len(one.values), 0],
                 "values": [data.name, 1, place, len(one.values), place],
             }
-            drawn[form].add_series(cells | _look(one.mark, hex_of(one.colour)))
+            drawn[form].add_series(cells | _look(one))
         first, *others = drawn.values()
         for other in others:
             first.combine(other)
         grid = {"visible": True, "line": {"color": "#E8ECEF"}}
-        numbers = {"name": values.title, "major_gridlines": grid, "line": {"none": True}}
+        numbers: dict[str, Any] = {"name": values.title, "major_gridlines": grid, "line": {"none": True}}
+        if not any((np.asarray(one.values) < 0).any() for one in chart.series):
+            numbers["min"] = 0
         every = math.ceil(len(labels or ()) / 7)
         names = {"interval_unit": every, "interval_tick": every, "num_font": {"rotation": -30, "size": 8}}
         first.set_x_axis(names if across else numbers)
         first.set_y_axis(numbers if across else {"reverse": True})
         first.set_title({"none": True})
-        first.set_legend({"position": "top"})
+        first.set_legend({"position": "top", "none": not any(one.name for one in chart.series)})
         first.set_chartarea({"border": {"none": True}})
         first.show_hidden_data()
         first.set_size(_CHART_SIZE)
@@ -137,10 +140,15 @@ class _Lines:
 _SUBTYPES = {"column": {"subtype": "stacked"}}
 
 
-def _look(mark: str, colour: str) -> dict[str, Any]:
-    if mark in ("area", "bars"):
-        return {"fill": {"color": colour}, "gap": 0 if mark == "area" else 40}
-    if mark == "cross":
+def _look(series: Series) -> dict[str, Any]:
+    colour = hex_of(series.colour)
+    if series.mark == "area":
+        return {"fill": {"color": colour}, "gap": 0}
+    if series.mark == "bars":
+        each = [] if isinstance(series.colour, str | int) else series.colour
+        points = [{"fill": {"color": hex_of(own)}} for own in each]
+        return {"fill": {"color": colour}, "points": points, "gap": 40, "data_labels": {"value": True}}
+    if series.mark == "cross":
         marker = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True}, "marker": marker}
     return {"line": {"color": colour, "width": 1.5}}

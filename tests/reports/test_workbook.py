@@ -114,7 +114,7 @@ def test_a_workbook_reads_back_as_staffing(kind, pools, tmp_path):
 
 def test_a_workbook_from_the_first_release_reads_back():
     path = DATA.parent / "tests" / "released" / "day-plan.xlsx"
-    stored = pd.read_excel(path, "Intervals")["servers"]
+    stored = pd.read_excel(path, "Intervals", engine="openpyxl")["servers"]
     assert (
         planner.evaluate(DATA / "day.csv", SETTINGS, path).to_frame()["servers"].tolist() == stored.tolist()
     )
