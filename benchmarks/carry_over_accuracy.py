@@ -3,8 +3,8 @@
 Run: python benchmarks/carry_over_accuracy.py [--cases N] [--seed N] [--days N]
 
 A day's error is its largest gap over the intervals, classes and thresholds whose service level is given as
-70% or more. Seed 1 shaped the range in which no warning is given, so measure with another. The exit status is
-1 if a gap inside that range is over 2.5 points by more than twice the simulation's noise.
+70% or more. Seeds 1 and 2 shaped the range in which no warning is given, so measure with another. The exit
+status is 1 if a gap inside that range is over 2.5 points by more than twice the simulation's noise.
 """
 
 import argparse
@@ -15,7 +15,8 @@ import numpy as np
 
 from queueing import simulation
 from queueing.arrays import Bools, Floats
-from queueing.carry_over.horizon import Horizon, Questions
+from queueing.carry_over.course import Questions
+from queueing.carry_over.horizon import Horizon
 from queueing.disciplines import REGISTRY
 from queueing.system import System
 
@@ -95,7 +96,10 @@ def computed(day: System) -> tuple[Floats, Bools]:
     """Service levels [interval, class, threshold], and which of them come with a warning."""
     horizon, classes = Horizon(day, LENGTH), np.arange(day.weights.shape[1])
     courses = [horizon.play(day.servers, Questions(classes, np.full(len(classes), t))) for t in THRESHOLDS]
-    return np.stack([1 - c.missing for c in courses], axis=2), np.stack([c.untested for c in courses], axis=2)
+    levels = np.stack([1 - course.missing for course in courses], axis=2)
+    return levels, np.broadcast_to(
+        np.column_stack([course.untested for course in courses])[:, None], levels.shape
+    )
 
 
 def days_of(group: Group, cases: int, seed: int, days: int) -> Iterator[tuple[System, Floats, Floats]]:
@@ -108,7 +112,7 @@ def days_of(group: Group, cases: int, seed: int, days: int) -> Iterator[tuple[Sy
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", type=int, default=30, help="for each group")
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--days", type=int, default=4000, help="simulated for each case")
     asked = parser.parse_args()
     print(

@@ -24,6 +24,11 @@ def untested_warnings(pools: Sequence[Service]) -> tuple[Message, ...]:
         f"In {intervals} the approximation for unequal {_unequal(pools)} is used outside the range "
         "where its error was measured. Service there may be far worse than shown."
     )
+    if any(pool.untested.any() and pool.settings.carry_over for pool in pools):
+        fact = (
+            f"In {intervals} the approximation that carries queues over may be more than 2.5 points out: it "
+            "does not suit long waits, backlogs or very unequal handle times."
+        )
     return (Message(fact, _CHECK),)
 
 
@@ -32,6 +37,12 @@ def how_sure(pools: Sequence[Service], confirmed: bool = False) -> list[Message]
     if confirmed:
         return []
     messages = list(untested_warnings(pools))
+    if not messages and any(pool.settings.carry_over and not pool.exact.all() for pool in pools):
+        fact = (
+            "Approximate: queues carry over exactly only under fcfs or strict, with one handle time and one "
+            "patience. Service levels are usually within 2 points."
+        )
+        messages.append(Message(fact, _CHECK))
     if not messages and (unequal := sum(int((~pool.problem.traffic.exact).sum()) for pool in pools)):
         points = round(100 * max(usual_error(pool.problem.traffic).max(initial=0) for pool in pools))
         fact = (

@@ -21,7 +21,7 @@ from queueing.arrays import Bools, Floats, Ints
 from queueing.waits import Miss
 
 if TYPE_CHECKING:
-    from queueing.carry_over.horizon import Course
+    from queueing.carry_over.course import Course
 
 # A handle time or a promised wait is long beside an interval beyond this share of it.
 LONG = 1 / 3
@@ -45,7 +45,7 @@ class CarriedEvaluator(Evaluator):
     def service(self, servers: Floats, weights: Floats, brief: bool = False) -> Service:
         """If `brief`, without the costly `percentile`, `binding` and `chance`."""
         problem, course = self.problem, self.play(servers, weights, means=True)
-        service = self.judged(course)
+        service = replace(self.judged(course), untested=course.untested)
         if (stressed := CarriedEvaluator(at_planning_volume(problem))).problem is not problem:
             at_risk = stressed.play(servers, weights)
             service = replace(service, met=service.kept.all(axis=1) & stressed.judged(at_risk).met)
@@ -97,7 +97,6 @@ class CarriedEvaluator(Evaluator):
             overtime=course.overtime / each,
             overloaded=(self._steady.overloaded(servers) & misses) | np.isinf(mean_wait).any(axis=1),
             exact=np.full(len(problem), not course.horizon.matched.any()),
-            untested=course.untested,
         )
 
     def margins(self, service: Service) -> Floats:
@@ -116,7 +115,8 @@ class CarriedEvaluator(Evaluator):
         means: bool = False,
         rough: bool = False,
     ) -> "Course":
-        from queueing.carry_over.horizon import Horizon, Questions
+        from queueing.carry_over.course import Questions
+        from queueing.carry_over.horizon import Horizon
 
         problem, timeline = self.problem, self.problem.demand.timeline
         # Starts are rounded to seconds, so intervals of a fractional length only seem to overlap or part.

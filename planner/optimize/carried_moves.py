@@ -15,7 +15,7 @@ from planner.evaluators.carried import CarriedEvaluator
 from queueing.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
-    from queueing.carry_over.horizon import Course
+    from queueing.carry_over.course import Course
 
 # Where a move takes a server from, or gives it to, if not an interval.
 NOWHERE = -1

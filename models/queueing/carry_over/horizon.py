@@ -1,18 +1,17 @@
 """One pool's intervals in order, played for any headcount. A search replays only what a change reaches."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing.arrays import AccuracyError, Bools, Floats, Ints, require
+from queueing.arrays import AccuracyError, Floats, Ints, require
 from queueing.carry_over import _stretch
 from queueing.carry_over._chains import BUDGET, IMPATIENCE, LENGTH, RATES, SERVICE, TOO_LARGE
 from queueing.carry_over._matched import Matched
-from queueing.carry_over._stretch import ALL_BUSY, BUSY, LAST_QUEUE, OVERTIME, QUEUE, REACH, SERVING, TOTALS
+from queueing.carry_over._stretch import ALL_BUSY, QUEUE, REACH, SERVING, TOTALS
+from queueing.carry_over.course import Course, Questions
 from queueing.system import System
-from queueing.waits import Miss
 
 _FOREVER = 1e100  # The length of the last closing. Finite, so that it can multiply zero.
 # Updates of one state's chance that a play may take, in all and for each interval: some seconds.
@@ -22,86 +21,6 @@ _NO_MEANS = np.empty(0)
 # distance within which two laws are the same.
 _FINE: tuple[Floats, float, float, float] = (_stretch.KRONROD, 1e-10, 1e-5, 1e-6)
 _ROUGH: tuple[Floats, float, float, float] = (_stretch.SIMPSON, 1e-7, 2e-3, 1e-3)
-
-
-@dataclass(frozen=True, eq=False)
-class Questions:
-    """Who misses each of `thresholds` among its class in `classes` and, if `means`, every mean wait.
-
-    `thresholds` may have a row an interval. `rough` figures are quicker, and fit only to steer a search.
-    """
-
-    classes: Ints
-    thresholds: Floats
-    miss: Miss = "unanswered"
-    means: bool = False
-    rough: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Course:
-    """What a headcount gives. `missing` has a column a question, as has `counted`, the share of arrivals
-    that it is a share of. `mean_wait` and `abandonment` have a column a class.
-
-    `laws` and `totals` are for `Horizon`, and have an entry a stretch: an interval, or the closing after one.
-    """
-
-    horizon: "Horizon"
-    questions: Questions
-    servers: Floats
-    missing: Floats
-    counted: Floats
-    mean_wait: Floats
-    laws: list[Floats]
-    totals: Floats
-
-    @property
-    def abandonment(self) -> Floats:
-        if self.horizon.traffic.patience is None:
-            return np.zeros_like(self.mean_wait)
-        return np.minimum(self.mean_wait / self.horizon.traffic.patience, 1)
-
-    @property
-    def wait_probability(self) -> Floats:
-        return np.minimum(self._total(ALL_BUSY), 1) * (self.horizon.traffic.load > 0)
-
-    @property
-    def occupancy(self) -> Floats:
-        on_duty = np.maximum(self.servers, 1) * self.horizon.length
-        return np.where(self.servers > 0, np.minimum(self._total(BUSY) / on_duty, 1), self.wait_probability)
-
-    @property
-    def queue(self) -> Floats:
-        """The mean number waiting at each interval's end."""
-        return self._total(LAST_QUEUE)
-
-    @property
-    def overtime(self) -> Floats:
-        """Server time of those who leave as each interval starts, and of those who stay on after it."""
-        beyond = self.totals[:, OVERTIME] + self.totals[:, BUSY] * self._closed
-        return np.add.reduceat(beyond, self.horizon.stretches)
-
-    @property
-    def closes(self) -> Bools:
-        """The open intervals after which the pool closes."""
-        return ~self._closed[self.horizon.stretches] & self._closed[self.horizon.stretches + 1]
-
-    @property
-    def reach(self) -> Ints:
-        """For each interval, the last whose headcount its figures depend on."""
-        return np.searchsorted(self.horizon.stretches, self._total(REACH), side="right") - 1
-
-    @property
-    def untested(self) -> Bools:
-        """Where matched loads may be more than 2.5 points out."""
-        return self.horizon.matched
-
-    @cached_property
-    def _closed(self) -> Bools:
-        return (self.horizon.staff(self.servers) == 0) & (self.horizon.table[:, -1] == 0)
-
-    def _total(self, column: int) -> Floats:
-        return self.totals[self.horizon.stretches, column]
 
 
 class Horizon:
