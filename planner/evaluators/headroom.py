@@ -11,6 +11,7 @@ from planner.core.promises import Promises
 from planner.core.service import Service
 from planner.evaluators.carried import CarriedEvaluator
 from planner.evaluators.steady import SteadyEvaluator
+from queueing import AccuracyError
 from queueing.arrays import Floats
 
 # Steps of 3% in volume, and smaller ones near the forecast, where a plan's own headroom lies.
@@ -29,7 +30,7 @@ def headroom_of(service: Service) -> Floats:
 
 
 def _by_ladder(service: Service) -> Floats:
-    """An interval that still holds at twice the volume is given that."""
+    """One that holds at twice the volume, or when others' queues grow too long to follow, is given that."""
     start, busy = _margins(service), service.problem.load > 0
     holds = (start >= 0).all(axis=1)
     headroom = np.where(busy, np.where(holds, _RISES[-1], -1.0), np.inf)
@@ -39,7 +40,13 @@ def _by_ladder(service: Service) -> Floats:
             if not sought.any():
                 break
             scaled = CarriedEvaluator(service.problem.scaled(1 + share))
-            course = scaled.play(service.servers, service.weights, rough=not scaled.guided)
+            try:
+                course = scaled.play(service.servers, service.weights, rough=not scaled.guided)
+            except AccuracyError:
+                if not rising:
+                    raise
+                headroom[sought] = last_share
+                break
             margins = _margins(scaled.judged(course))
             found = sought & ((margins >= 0).all(axis=1) != rising)
             kept, lost = (last[found], margins[found]) if rising else (margins[found], last[found])

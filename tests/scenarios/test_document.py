@@ -59,3 +59,9 @@ def test_awkward_cases_make_a_page_and_a_workbook(volume, settings, scenarios, t
     planner.write(result, tmp_path / "book.xlsx")
     titles = [block.title for block in blocks(result).values() if isinstance(block, Chart)]
     assert "nan" not in " ".join([repr(result), *titles])
+
+
+def test_a_sweep_leads_when_the_named_scenarios_hold():
+    document = planner.whatif(DAY, SLAS, "servers+1", sweeps="servers=-1..0").document()
+    assert document.headline.startswith("If nobody reacts to “servers-1”")
+    assert document.verdict.label == "Targets missed in 1 of 3 scenarios"

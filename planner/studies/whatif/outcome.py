@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from planner.core.overview import ClassTotal
-from planner.core.service import Service
 from planner.core.units import plain_number
 from planner.studies.plan.result import Plan
 from planner.studies.whatif.changes import Change
 from planner.studies.whatif.scenario import Scenario
-from planner.studies.whatif.sweeps import Step
 from queueing.arrays import Floats
 
 
@@ -26,6 +24,7 @@ class Outcome:
         top_up: Likewise, the people to add to it, if none can be moved from intervals with some to spare.
         headroom: Likewise, the share by which volume can rise before a target fails. It is negative where
             one fails already, and infinite with no volume.
+        sweep, value: For a step, its sweep as written and its place in that: a share, seconds or people.
     """
 
     scenario: Scenario
@@ -35,7 +34,8 @@ class Outcome:
     top_up: tuple[Floats, ...]
     headroom: tuple[Floats, ...]
     changes: tuple[Change, ...] = ()
-    step: Step | None = None
+    sweep: str | None = None
+    value: float | None = None
 
     def __repr__(self) -> str:
         return f"<Outcome of {self.name!r}>"
@@ -43,16 +43,6 @@ class Outcome:
     @property
     def name(self) -> str:
         return self.scenario.name
-
-    @property
-    def sweep(self) -> str | None:
-        """For a step, its sweep as written."""
-        return self.step and self.step.sweep
-
-    @property
-    def value(self) -> float | None:
-        """For a step, its place in the sweep: a share, seconds or people."""
-        return self.step and self.step.value
 
     @cached_property
     def targets(self) -> list[ClassTotal]:
@@ -63,11 +53,6 @@ class Outcome:
     def worst_served(self) -> ClassTotal | None:
         """Of the targets that are missed, the one that is furthest from being met."""
         return next(iter(self.service.overview.broken()), None)
-
-    @property
-    def keeps_weights(self) -> bool:
-        """Whether the restored plan is routed as `service` is."""
-        return all(map(_same_routing, self.restored.pools, self.service.pools))
 
     def achieved(self, like: ClassTotal) -> float:
         """The overall figure for a class and target of another outcome; NaN if this one lacks the target."""
@@ -95,11 +80,15 @@ class Outcome:
         plan, before = self.restored, baseline.restored.totals
         totals = _size(plan, [pool.scheduled for pool in plan.pools])
         compared = [name for name in ("server_hours", "scheduled_hours", "cost", "fte") if name in totals]
+        rerouted = any(
+            new.settings.discipline != old.settings.discipline or not np.array_equal(new.weights, old.weights)
+            for new, old in zip(plan.pools, baseline.service.pools, strict=True)
+        )
         return {
             **totals,
             **{f"extra_{name}": totals[name] - before[name] for name in compared},
             **{f"top_up_{name}": total for name, total in _paid(plan, self.top_up).items()},
-            "rerouted": not all(map(_same_routing, plan.pools, baseline.service.pools)),
+            "rerouted": rerouted,
         }
 
 
@@ -111,11 +100,6 @@ def worst_first(outcomes: Iterable[Outcome]) -> list[Outcome]:
         return overall, -outcome.service.overview.missed, worst
 
     return sorted((outcome for outcome in outcomes if not outcome.service.overview.holds), key=harm)
-
-
-def _same_routing(pool: Service, other: Service) -> bool:
-    same_rule = pool.settings.discipline == other.settings.discipline
-    return same_rule and np.array_equal(pool.weights, other.weights)
 
 
 def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:

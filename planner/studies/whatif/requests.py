@@ -14,7 +14,7 @@ from planner.studies.whatif.changes import Change
 from planner.studies.whatif.grammar import Grammar
 from planner.studies.whatif.scenario import BASELINE, Scenario
 from planner.studies.whatif.scenario_file import read_scenarios
-from planner.studies.whatif.sweeps import Step, expand
+from planner.studies.whatif.sweeps import expand
 from queueing import AccuracyError
 
 ScenarioSource = str | Scenario | os.PathLike[str]
@@ -27,7 +27,8 @@ class Request:
     scenario: Scenario
     changes: tuple[Change, ...]
     where: str
-    step: Step | None = None
+    sweep: str | None = None
+    value: float | None = None
 
 
 @contextmanager
@@ -61,14 +62,17 @@ def gather(
     return _distinct(named, stepped)
 
 
-def _request(scenario: Scenario, grammar: Grammar, step: Step | None = None) -> Request:
-    where = f"Scenario {scenario.name!r}" if step is None else option("sweep", step.sweep)
+def _request(
+    scenario: Scenario, grammar: Grammar, sweep: str | None = None, value: float | None = None
+) -> Request:
+    where = option("sweep", sweep) if sweep else f"Scenario {scenario.name!r}"
     with errors_in(where):
-        return Request(scenario, grammar.changes(scenario), where, step)
+        return Request(scenario, grammar.changes(scenario), where, sweep, value)
 
 
 def _steps(sweeps: Iterable[str], grammar: Grammar) -> list[Request]:
-    return [_request(scenario, grammar, step) for text in sweeps for scenario, step in expand(text, grammar)]
+    texts = map(str.strip, sweeps)
+    return [_request(step, grammar, text, value) for text in texts for step, value in expand(text, grammar)]
 
 
 def _distinct(named: list[Request], stepped: list[Request]) -> list[Request]:
@@ -77,13 +81,11 @@ def _distinct(named: list[Request], stepped: list[Request]) -> list[Request]:
     for request in (*named, *stepped):
         key = name_key(request.scenario.name)
         if key == BASELINE:
-            raise InputError(
-                f"{request.where}: that name is taken by the case with no change.", "Choose another."
-            )
+            raise InputError(f"{request.where}: that name is taken by the unchanged case.", "Rename it.")
         if earlier := found.get(key):
-            if request.step is None or earlier.changes != request.changes:
+            if not request.sweep or earlier.changes != request.changes:
                 raise InputError(f"Two scenarios are called {request.scenario.name!r}.", "Rename one.")
-            if earlier.step is not None:
+            if earlier.sweep:
                 continue
             del found[key]
         found[key] = request

@@ -88,9 +88,8 @@ def _other_shrinkage(staffing: Staffing, settings: Settings) -> tuple[Message, .
         if pool.shrinkage and abs(pool.shrinkage - used) > 1e-6:
             made = format_share(pool.shrinkage)
             fact = f"{staffing.source} was made with {made} shrinkage, but scheduled hours and costs here use"
-            return (
-                Message(f"{fact} {format_share(used)}.", f"Add {option('shrinkage', made)} if it holds."),
-            )
+            advice = f"Add {option('shrinkage', made)} if it holds."
+            return (Message(f"{fact} {format_share(used)}.", advice),)
     return ()
 
 
@@ -121,18 +120,17 @@ def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, exec
         for pool, old in zip(pools, before, strict=True)
     ]
     choices = list(map(_known_weights, pools, needs))
+    same_need = all(
+        p.growth == 1 and p.settings == need.settings for p, need in zip(pools, needs, strict=True)
+    )
     scheduled = tuple(pool.scheduled for pool in pools)
     with errors_in(request.where):
         service = _work_out("evaluate", baseline.service, work, execution)
-        same_need = all(
-            p.growth == 1 and p.settings == old.settings for p, old in zip(pools, needs, strict=True)
-        )
         restored = baseline.restored if same_need else _restore(service, pools, choices, execution)
         top_up = tuple(map(_top_up, service.pools, restored.pools, scheduled))
         headroom = _headroom(service, list(map(_known_headroom, pools, before, baseline.headroom)), execution)
-    return Outcome(
-        request.scenario, service, restored, scheduled, top_up, headroom, request.changes, request.step
-    )
+    answers = service, restored, scheduled, top_up, headroom
+    return Outcome(request.scenario, *answers, request.changes, request.sweep, request.value)
 
 
 def _in_place(pool: Service) -> Choice:
@@ -178,9 +176,8 @@ def _top_up(now: Service, restored: Service, roster: Floats) -> Floats:
 def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: Execution) -> Plan:
     settings = work[0].settings
     if any(item.settings != settings for item in work):
-        settings = replace(
-            like.settings, budget=None, pools={item.demand.name or "": item.settings for item in work}
-        )
+        pools = {item.demand.name or "": item.settings for item in work}
+        settings = replace(like.settings, budget=None, pools=pools)
     made = work_out(question, Demand((), like.source), settings, work, execution)
     # Totals without one of the baseline's pools would pass for a saving.
     for name, reason in made.failed.items():

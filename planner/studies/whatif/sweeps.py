@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 from planner.core.errors import InputError
 from planner.core.messages import option
@@ -16,21 +15,8 @@ _FORMS = "Write it like volume=-20%..+20%:5%, servers=-3..+3 or aht=240s..300s:1
 _RANGE = re.compile(r"=?([^:]+?)\.\.([^:]+)(?::([^:]+))?")
 
 
-@dataclass(frozen=True)
-class Step:
-    """A scenario's place in a sweep. `value` is a change if `signed`, and else the new figure.
-
-    It is a share where `unit` is `%`, seconds where that is `s`, and otherwise a number of people.
-    """
-
-    sweep: str
-    value: float
-    unit: str
-    signed: bool
-
-
-def expand(text: str, grammar: Grammar) -> list[tuple[Scenario, Step]]:
-    text = text.strip()
+def expand(text: str, grammar: Grammar) -> list[tuple[Scenario, float]]:
+    """Each step, and its value: a share, seconds or people, as the sweep is written."""
     where = option("sweep", text)
     if ".." not in text:
         raise InputError(f"{where}: give FROM..TO:STEP.", _FORMS)
@@ -54,7 +40,7 @@ def expand(text: str, grammar: Grammar) -> list[tuple[Scenario, Step]]:
     for value in _values(first, last, abs(stride), where):
         shown = round(value * 100, 8) if unit == "%" else value
         change = f"{subject}{shown:+.10g}{unit}" if signed else f"{subject}={shown:.10g}{unit}"
-        steps.append((Scenario(change, change), Step(text, value, unit, signed)))
+        steps.append((Scenario(change, change), value))
     return steps
 
 

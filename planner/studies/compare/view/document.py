@@ -132,9 +132,9 @@ def _risks(
 
 
 def _assumptions(arrangements: Sequence[Arrangement]) -> Iterator[Figure]:
-    shared, exact = arrangements[1].plan, all(each.plan.exact for each in arrangements)
+    shared = arrangements[1].plan
     general = plan_assumptions(shared.overview, shared.settings, shared.source)
-    yield from (own for own in general if own.key != "discipline" and (exact or own.key != "exact"))
+    yield from (figure for figure in general if figure.key not in ("discipline", "exact"))
     yield Figure("skills", "Skills", "in a shared pool, every server takes every class at its handle time")
     for each in arrangements[2:]:
         rules = dict.fromkeys(pool.problem.rule.description for pool in each.plan.pools)

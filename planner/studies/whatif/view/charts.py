@@ -8,14 +8,16 @@ import numpy as np
 from planner.core.overview import ClassTotal
 from planner.core.targets import Target
 from planner.core.units import format_number, format_percent
-from planner.document import PAGE, WORKBOOK, Axis, Chart, Guide, Kind, Series, bar_chart
+from planner.document import PAGE, WORKBOOK, Axis, Chart, Kind, Series, bar_chart
 from planner.document.charts import measure_axis, target_guides
 from planner.document.service_charts import service_chart, shown_pools
 from planner.document.time_axis import TimeAxis
 from planner.document.words import class_name, for_class, joined, rounded, sentence, where
+from planner.studies.whatif.changes import Amount
 from planner.studies.whatif.outcome import Outcome, worst_first
 
 _MOST_TARGETS, _MOST_SCENARIOS, _MOST_TICKS = 4, 12, 5
+_FIELD_KINDS: dict[str, Kind] = {"aht": "seconds", "patience": "seconds", "shrinkage": "share"}
 
 
 def side_by_side(baseline: Outcome, named: Sequence[Outcome]) -> Iterator[Chart]:
@@ -77,13 +79,14 @@ def worst_case(outcome: Outcome, baseline: Outcome) -> Iterator[Chart]:
 
 def sweep_charts(steps: Sequence[Outcome]) -> Iterator[Chart]:
     steps = sorted(steps, key=lambda outcome: outcome.value or 0)
-    at, step, change = np.array([outcome.value for outcome in steps]), steps[0].step, steps[0].changes[0]
-    if step is None or len(steps) < 2:
+    at, change = np.array([outcome.value for outcome in steps]), steps[0].changes[0]
+    if len(steps) < 2:
         return
-    kinds: dict[str, tuple[Kind, Kind]] = {"%": ("share", "change"), "s": ("seconds", "seconds")}
-    kind = kinds.get(step.unit, ("number", "difference"))[step.signed]
+    amounts = [amount for outcome in steps if isinstance(amount := outcome.changes[0].value, Amount)]
+    signed, scaled = any(own.times for own in amounts), any(own.times not in (0, 1) for own in amounts)
+    kind: Kind = "change" if scaled else _FIELD_KINDS.get(change.field, "number")
     span, ticks = (at[0] - 0.04 * np.ptp(at), at[-1] + 0.04 * np.ptp(at)), at[:: -(-len(at) // _MOST_TICKS)]
-    label = f"Change in {change.subject}" if step.signed else change.subject
+    label = f"Change in {change.subject}" if signed else change.subject
     x = Axis(label if change.owner else sentence(label), kind, span, ticks=ticks.tolist())
     if followed := _followed(steps):
         series = [
@@ -126,5 +129,4 @@ def headroom_charts(baseline: Outcome) -> Iterator[Chart]:
         title = f"The tightest interval, {where(pool.demand, row)}, {margin} volume"
         note = f"How much more volume the baseline can take before a target fails, in {time.worst_of}."
         series = [Series("Headroom", points), *time.crosses("Already missed", known < 0, points)]
-        y, none = Axis("More volume", "change"), [Guide("", 0, colour="muted")]
-        yield from time.chart("headroom", title, note, series, y, none, low=True)
+        yield from time.chart("headroom", title, note, series, Axis("More volume", "change"), low=True)

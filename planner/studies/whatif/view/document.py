@@ -6,21 +6,12 @@ from functools import partial
 import numpy as np
 
 from planner.core.messages import Message, option
-from planner.core.units import count_of, format_percent
-from planner.document import PAGE, TERMINAL, WORKBOOK, Deferred, Document, Figure, Section, Verdict
+from planner.core.units import format_percent
+from planner.document import PAGE, TERMINAL, WORKBOOK, Deferred, Document, Figure, Section, Verdict, words
 from planner.document.certainty import how_sure_of_cases, vouches
 from planner.document.routing import routing_figures
 from planner.document.service_charts import pools_note
 from planner.document.values import format_value
-from planner.document.words import (
-    SERVER_IS_AGENT,
-    dates_covered,
-    for_class,
-    fte_words,
-    hours_words,
-    joined,
-    listed,
-)
 from planner.evaluators.carried import carry_over_advice
 from planner.studies.inputs import left_out_warnings
 from planner.studies.plan.view.contract import average_risk, floor_figure
@@ -29,30 +20,29 @@ from planner.studies.plan.view.risks import missed_targets
 from planner.studies.whatif.outcome import Outcome, worst_first
 from planner.studies.whatif.view import charts, tables
 
-_MOST_RISKS, _MOST_SWEEPS = 4, 4
+_MOST_RISKS = 4
 
 
 def whatif_document(outcomes: Sequence[Outcome]) -> Document:
     baseline, *scenarios = outcomes
-    plan, named = baseline.service, [outcome for outcome in scenarios if outcome.step is None]
-    # Where both were asked for, the named scenarios are the question and the sweeps are background.
-    asked = named or scenarios or [baseline]
+    plan, named = baseline.service, [outcome for outcome in scenarios if not outcome.sweep]
+    # A sweep's far end is always the worst, so named scenarios that fall short are the question.
+    asked = named if worst_first(named) else scenarios or [baseline]
     failing = worst_first(asked)
     cases = {f"“{outcome.name}”": outcome.service.pools for outcome in outcomes}
     sure = all(vouches(outcome.service.pools) for outcome in asked)
-    exact = all(outcome.service.exact and outcome.restored.exact for outcome in outcomes)
     assumptions = plan_assumptions(plan.overview, plan.settings, plan.source)
     return Document(
         "What if",
         _harm(failing[0], baseline) if failing else _no_harm(asked, baseline, sure),
         _verdict(outcomes, asked, failing, sure),
-        lead=joined(*_lead(baseline, asked, failing), SERVER_IS_AGENT),
-        period=dates_covered(pool.demand.timeline for pool in plan.pools),
+        lead=words.joined(*_lead(baseline, asked, failing), words.SERVER_IS_AGENT),
+        period=words.dates_covered(pool.demand.timeline for pool in plan.pools),
         figures=list(_figures(baseline, failing)),
         risks=list(_risks(outcomes)),
         caveats=how_sure_of_cases(cases),
         sections=list(_sections(outcomes, named, failing)),
-        assumptions=[figure for figure in assumptions if exact or figure.key != "exact"],
+        assumptions=[figure for figure in assumptions if figure.key != "exact"],
     )
 
 
@@ -62,7 +52,7 @@ def _harm(outcome: Outcome, baseline: Outcome) -> str:
     if (worst := outcome.worst_served) and (target := worst.target) and target.margin(worst.overall) < 0:
         figure = target.format(worst.overall) if np.isfinite(worst.overall) else "unbounded"
         if figure != target.format(target.limit):
-            measure = for_class(target.label.lower(), worst.name)
+            measure = words.for_class(target.label.lower(), worst.name)
             harm = f"{measure} is {figure} overall (target: {target.describe()})"
     return f"{opening}, {harm}. {_remedy(outcome, baseline)}"
 
@@ -73,23 +63,19 @@ def _remedy(outcome: Outcome, baseline: Outcome) -> str:
     totals = outcome.restored_totals(baseline)
     if not totals["top_up_hours"]:
         return "New weights restore the targets with no more staff."
-    hours = hours_words(totals["top_up_hours"], "more scheduled hour")
-    weights = "" if outcome.keeps_weights else " and new weights"
-    return f"Restoring the targets takes {hours} ({fte_words(totals['top_up_fte'])}){weights}."
+    hours = words.hours_words(totals["top_up_hours"], "more scheduled hour")
+    weights = " and new weights" if outcome.restored.weights != outcome.service.weights else ""
+    return f"Restoring the targets takes {hours} ({words.fte_words(totals['top_up_fte'])}){weights}."
 
 
 def _no_harm(asked: Sequence[Outcome], baseline: Outcome, sure: bool) -> str:
     holds = "holds" if sure else "appears to hold"
     if asked[0] is not baseline:
-        which = f"“{asked[0].name}”" if len(asked) == 1 else f"each of the {_counted(asked)}"
+        which = f"“{asked[0].name}”" if len(asked) == 1 else f"each of the {len(asked):,} scenarios"
         return f"Every target {holds} under {which}."
     least = baseline.service_totals()["least_headroom"]
     margin = f", and its tightest interval takes {format_percent(least)} more volume"
     return f"Every target {holds} in the baseline{margin if np.isfinite(least) else ''}."
-
-
-def _counted(asked: Sequence[Outcome]) -> str:
-    return count_of(len(asked), "scenario" if asked[0].step is None else "step")
 
 
 def _verdict(
@@ -100,14 +86,14 @@ def _verdict(
     if not all(outcome.restored.met for outcome in outcomes):
         return Verdict("Cannot be restored", "missed")
     if failing:
-        which = f" in {len(failing):,} of {_counted(asked)}" if len(asked) > 1 else " if nobody reacts"
+        which = f" in {len(failing):,} of {len(asked):,} scenarios" if len(asked) > 1 else " if nobody reacts"
         return Verdict(f"Targets missed{which}", "missed")
     return Verdict("Targets hold", "met") if sure else Verdict("Needs a simulation", "unsure")
 
 
 def _lead(baseline: Outcome, asked: Sequence[Outcome], failing: Sequence[Outcome]) -> Iterator[str]:
     if failing and len(asked) > 1:
-        yield f"That is the {'worst' if len(failing) > 1 else 'only shortfall'} of {_counted(asked)}."
+        yield f"That is the {'worst' if len(failing) > 1 else 'only shortfall'} of {len(asked):,} scenarios."
     overview = baseline.service.overview
     source = "the plan for the forecast" if baseline.service.question == "plan" else "the headcount given"
     if spending := baseline.service.spending:
@@ -118,13 +104,13 @@ def _lead(baseline: Outcome, asked: Sequence[Outcome], failing: Sequence[Outcome
 
 def _figures(baseline: Outcome, failing: Sequence[Outcome]) -> Iterator[Figure]:
     now = baseline.service_totals()
-    detail = f"scheduled, or {fte_words(now['fte'])}"
+    detail = f"scheduled, or {words.fte_words(now['fte'])}"
     yield Figure("scheduled_hours", "Baseline hours", now["scheduled_hours"], "number", detail)
     if "cost" in now:
         yield Figure("cost", "Baseline cost", now["cost"], "money")
     for outcome in failing[:1]:
         added, under = outcome.restored_totals(baseline), f"under “{outcome.name}”"
-        detail = f"{under}, or {fte_words(added['top_up_fte'])}"
+        detail = f"{under}, or {words.fte_words(added['top_up_fte'])}"
         yield Figure("top_up_hours", "Hours to add", added["top_up_hours"], "difference", detail)
         if "cost" in now:
             yield Figure("top_up_cost", "Cost to add", added["top_up_cost"], "money", under)
@@ -140,7 +126,7 @@ def _risks(outcomes: Sequence[Outcome]) -> Iterator[Message]:
     """The class that suffers most in each of the worst scenarios. A sweep counts as one, and comes last."""
     yield from left_out_warnings(outcomes[0].service.failed)
     worst: dict[str, Outcome] = {}
-    for outcome in sorted(worst_first(outcomes), key=lambda outcome: outcome.step is not None):
+    for outcome in sorted(worst_first(outcomes), key=lambda outcome: bool(outcome.sweep)):
         worst.setdefault(outcome.sweep or outcome.name, outcome)
     for outcome in list(worst.values())[:_MOST_RISKS]:
         overview = outcome.service.overview
@@ -148,7 +134,7 @@ def _risks(outcomes: Sequence[Outcome]) -> Iterator[Message]:
         yield first.after(f"“{outcome.name}”: ")
     if capped := [f"“{outcome.name}”" for outcome in outcomes if not outcome.restored.overview.holds]:
         yield Message(
-            f"The limit on servers is below the need in {listed(capped)}, so the hours shown are too few.",
+            f"The limit on servers cuts the hours shown for {words.listed(capped)} below the need.",
             f"Raise {option('max_servers')} to see the need.",
         )
     yield from average_risk(outcomes[0].service.overview)
@@ -168,12 +154,10 @@ def _sections(
     for outcome in failing[:1]:
         over_time = Deferred("worst", partial(charts.worst_case, outcome, baseline))
         yield Section("worst", f"Where “{outcome.name}” falls short", [over_time])
-    sweeps = list(dict.fromkeys(outcome.sweep for outcome in outcomes if outcome.sweep))
-    cut = f"{_MOST_SWEEPS} of the {len(sweeps):,} sweeps are drawn." if sweeps[_MOST_SWEEPS:] else ""
-    for sweep in sweeps[:_MOST_SWEEPS]:
+    for sweep in dict.fromkeys(outcome.sweep for outcome in outcomes if outcome.sweep):
         steps = [outcome for outcome in outcomes if outcome.sweep == sweep]
         curves = Deferred("sweep", partial(charts.sweep_charts, steps))
-        yield Section("sweep", f"Step by step: {steps[0].changes[0].subject}", [curves], cut)
+        yield Section("sweep", f"Step by step: {steps[0].changes[0].subject}", [curves])
     if len(outcomes) > 1 or failing:
         yield Section("figures", "Every scenario in figures", tables.scenario_tables(outcomes))
     headroom = Deferred("headroom", partial(charts.headroom_charts, baseline))
