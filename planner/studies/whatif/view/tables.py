@@ -46,11 +46,11 @@ def changes_table(named: Sequence[Outcome]) -> Table:
 
 def scenario_tables(outcomes: Sequence[Outcome]) -> list[Table]:
     frame = frames.scenarios_frame(outcomes)
-    frame["new_routing"] = frame["restored_routing"].where(frame["rerouted"], "")
+    rerouted = frame[frame["rerouted"]]
 
-    def column(key: str, label: str, kind: Kind, when: bool = True, **looks: Any) -> list[Column]:
+    def column(key: str, label: str, kind: Kind, **looks: Any) -> list[Column]:
         """Left out where it has nothing to say."""
-        if not (when and key in frame and frame[key].any()):
+        if key not in frame or not frame[key].any():
             return []
         return [Column(key, label, frame[key].round(1) if key.endswith("fte") else frame[key], kind, **looks)]
 
@@ -78,7 +78,10 @@ def scenario_tables(outcomes: Sequence[Outcome]) -> list[Table]:
         *column("top_up_cost", "Top-up cost", "money", on=PAGE | WORKBOOK),
         *column("restored_missed", "Still missed", "count"),
         *column("restored_missed_periods", "Periods still missed", "count"),
-        *column("new_routing", "New routing", "text"),
+    ]
+    routing = [
+        Column("scenario", "Scenario", rerouted["scenario"]),
+        Column("routing", "Routing", rerouted["restored_routing"]),
     ]
     prices = (
         "Hours are scheduled hours. Extra is against what the baseline needs. The top-up must be added to "
@@ -87,6 +90,7 @@ def scenario_tables(outcomes: Sequence[Outcome]) -> list[Table]:
     return [
         Table("scenarios", "If nobody reacts", service, caption),
         Table("restored", "To restore the targets", restored, prices),
+        Table("routing", "Restored with new routing", routing),
     ]
 
 
@@ -96,13 +100,8 @@ def _target_columns(outcomes: Sequence[Outcome]) -> list[Column]:
     if len(usual) > _MOST_TARGET_COLUMNS:
         return [Column("worst_served", "Worst served", [_in_words(own.worst_served) for own in outcomes])]
     columns = [
-        Column(
-            f"target_{place}",
-            f"{class_name(total.name)} {total.target}",
-            [outcome.achieved(total) for outcome in outcomes],
-            total.target.unit,
-        )
-        for place, total in enumerate(usual)
+        Column(f"target_{at}", _named(total), [own.achieved(total) for own in outcomes], total.target.unit)
+        for at, total in enumerate(usual)
         if total.target
     ]
     known = {(total.name, total.target) for total in usual}
@@ -110,10 +109,13 @@ def _target_columns(outcomes: Sequence[Outcome]) -> list[Column]:
     return [*columns, Column("new_targets", "New targets", list(map(", ".join, new)), when=any(new))]
 
 
+def _named(total: ClassTotal) -> str:
+    """With a space before the period, where a narrow column can fold."""
+    return f"{class_name(total.name)} {str(total.target).replace('@', ' @')}"
+
+
 def _in_words(total: ClassTotal | None) -> str:
-    if total is None or total.target is None:
-        return ""
-    return f"{class_name(total.name)} {total.target}: {total.target.format(total.overall)}"
+    return f"{_named(total)}: {total.target.format(total.overall)}" if total and total.target else ""
 
 
 def tightest_table(baseline: Outcome) -> list[Table]:
@@ -124,6 +126,8 @@ def tightest_table(baseline: Outcome) -> list[Table]:
         if np.isfinite(headroom[row])
     ]
     tightest = sorted(candidates, key=lambda pair: pair[0])[:_TIGHTEST_LISTED]
+    if len(tightest) > 1 and tightest[0][0] == tightest[-1][0]:
+        return []  # One period's target sets them all, so none is the tightest.
     places = [place for _, place in tightest]
     chances = [at.pool.chance[at.row] for at in places]
     columns = [
