@@ -56,7 +56,8 @@ def best_ranks(goal: Goal) -> tuple[Floats, bool]:
 
 def _moved(ranks: Floats, index: int, shift: float) -> Floats:
     """Ranks from 1 up, after one class has moved into or past another line."""
-    return np.unique(ranks + shift * (np.arange(len(ranks)) == index), return_inverse=True)[1] + 1.0
+    moved = ranks + shift * (np.arange(len(ranks)) == index)
+    return np.unique(moved, return_inverse=True)[1].astype(float) + 1
 
 
 def _built_from_the_bottom(goal: Goal) -> tuple[Floats, bool]:
