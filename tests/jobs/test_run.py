@@ -176,3 +176,10 @@ def test_a_job_and_its_records_in_format_1_still_open(tmp_path):
     assert {key: manifest["settings"][key] for key in frozen["settings"] if key != "pools"} == {
         key: value for key, value in frozen["settings"].items() if key != "pools"
     }
+
+
+def test_a_what_if_starts_from_the_plan_that_the_job_has_made(job, monkeypatch):
+    monkeypatch.setattr("planner.studies.whatif.study.plan", None)
+    job.write('[whatif]\nscenarios = "servers-1"\noutputs = "out/whatif.json"').run()
+    baseline = job.json("out/whatif.json")["scenarios"][0]["service"]
+    assert baseline["server_hours"] == job.json("out/plan.json")["totals"]["server_hours"]

@@ -1,6 +1,6 @@
 """Scenarios side by side, the worst over time, sweeps, and headroom."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from planner.document.words import class_name, for_class, joined, rounded, sente
 from planner.studies.whatif.changes import Amount
 from planner.studies.whatif.outcome import Outcome, worst_first
 
-_MOST_TARGETS, _MOST_SCENARIOS, _MOST_TICKS = 4, 12, 5
+_MOST_TARGETS, _MOST_SCENARIOS, _MOST_TICKS = 4, 12, 6
 _FIELD_KINDS: dict[str, Kind] = {"aht": "seconds", "patience": "seconds", "shrinkage": "share"}
 
 
@@ -37,7 +37,7 @@ def side_by_side(baseline: Outcome, named: Sequence[Outcome]) -> Iterator[Chart]
             Series(f"{class_name(total.name)} ({target.describe()})", table[at], "bars", at, texts=texts[at])
             for at, (total, target) in enumerate(followed)
         ]
-        note = joined("Over the whole horizon, if nobody reacts.", cut)
+        note = joined("Over the whole horizon, if nobody reacts.", _left_out(followed, baseline), cut)
         guides, x = target_guides(targets, range(len(targets)), "x"), Axis(targets[0].label, targets[0].unit)
         yield from bar_chart("service", title, note, names, series, x, guides, on=PAGE | WORKBOOK)
     hours = [outcome.restored_totals(baseline)["top_up_hours"] for outcome in shown]
@@ -52,6 +52,11 @@ def _followed(outcomes: Sequence[Outcome]) -> list[tuple[ClassTotal, Target]]:
     ranked = sorted(live, key=lambda pair: np.nanmin([pair[1].margin(o.achieved(pair[0])) for o in outcomes]))
     alike = [total for total, target in ranked if target.label == ranked[0][1].label][:_MOST_TARGETS]
     return [pair for pair in live if pair[0] in alike]
+
+
+def _left_out(drawn: Sized, outcome: Outcome) -> str:
+    count = len(outcome.targets)
+    return f"It shows {len(drawn)} of the {count:,} targets." if len(drawn) < count else ""
 
 
 def worst_case(outcome: Outcome, baseline: Outcome) -> Iterator[Chart]:
@@ -85,9 +90,10 @@ def sweep_charts(steps: Sequence[Outcome]) -> Iterator[Chart]:
     amounts = [amount for outcome in steps if isinstance(amount := outcome.changes[0].value, Amount)]
     signed, scaled = any(own.times for own in amounts), any(own.times not in (0, 1) for own in amounts)
     kind: Kind = "change" if scaled else _FIELD_KINDS.get(change.field, "number")
-    span, ticks = (at[0] - 0.04 * np.ptp(at), at[-1] + 0.04 * np.ptp(at)), at[:: -(-len(at) // _MOST_TICKS)]
+    span = at[0] - 0.04 * np.ptp(at), at[-1] + 0.04 * np.ptp(at)
+    ticks = at[:: 1 + len(at) // _MOST_TICKS].tolist() if kind == "number" else None
     label = f"Change in {change.subject}" if signed else change.subject
-    x = Axis(label if change.owner else sentence(label), kind, span, ticks=ticks.tolist())
+    x = Axis(label if change.owner else sentence(label), kind, span, ticks=ticks)
     if followed := _followed(steps):
         series = [
             Series(class_name(total.name), [own.achieved(total) for own in steps], "dots", colour, x=at)
@@ -96,6 +102,7 @@ def sweep_charts(steps: Sequence[Outcome]) -> Iterator[Chart]:
         targets = [target for _, target in followed]
         y = measure_axis(targets[0], [target.limit for target in targets], *(one.values for one in series))
         note = "Over the whole horizon, if nobody reacts. Single intervals can be worse."
+        note = joined(note, _left_out(followed, steps[0]))
         guides = target_guides(targets, range(len(targets)))
         yield Chart("sweep_service", _holding(steps), note, x, y, series, guides, half=True)
     need = np.array([outcome.restored.overview.scheduled_hours for outcome in steps])
