@@ -49,6 +49,8 @@ def breaking_factor(margin_at: Callable[[Floats, Ints], Floats], load: Floats, s
 
     factor = np.where(load > 0, 0.0, np.inf)
     rows = np.flatnonzero((load > 0) & (servers > 0))
+    if not len(rows):
+        return factor
     full = servers[rows] / load[rows]
     low, high = full * _SMALLEST, full * (1 + 1e-9)
     # With patience, a target can hold above a full load.

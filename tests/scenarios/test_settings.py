@@ -112,3 +112,8 @@ def test_one_class_s_patience_changes_alone():
 def test_an_overload_names_carry_over_unless_that_is_in_use(carry_over):
     document = planner.whatif(DEMAND, Settings(SLAS, carry_over=carry_over), "volume+40%").document()
     assert any("carry_over" in risk.settings for risk in document.risks) != carry_over
+
+
+def test_a_period_with_no_servers_or_no_volume_has_a_headroom():
+    result = planner.whatif(DEMAND, "80/20@day", ["servers=0", "volume-100%"])
+    assert [set(outcome.headroom[0]) for outcome in result.outcomes[1:]] == [{-1}, {np.inf}]
