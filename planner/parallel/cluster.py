@@ -23,7 +23,7 @@ from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.core.units import format_duration
 from planner.core.version import __version__
-from planner.parallel.execution import Call, Finished
+from planner.parallel.calls import Call, Finished
 
 # Tasks sent ahead for each thread of the cluster: enough to keep it busy without flooding the scheduler.
 _AHEAD = 4

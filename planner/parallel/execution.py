@@ -1,6 +1,6 @@
 """Where work runs: in this process, on several cores, or on a Dask cluster. The results are the same."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -10,13 +10,11 @@ from typing import Any, TypeVar
 from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.core.units import parse_count
+from planner.parallel.calls import Call, Finished
 
 # Told what is being done, and the share of it that is finished.
 Progress = Callable[[str, float], None]
 Outcome = TypeVar("Outcome")
-Call = Callable[[], Any]
-# Each call's place in the list and its outcome, in the order in which they finish.
-Finished = Generator[tuple[int, Any], None, None]
 
 
 @dataclass(frozen=True)

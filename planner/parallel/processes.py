@@ -12,7 +12,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from planner.core.errors import InputError
 from planner.core.messages import option
-from planner.parallel.execution import Call, Finished
+from planner.parallel.calls import Call, Finished
 
 _MOST_LOSSES = 3
 
