@@ -30,7 +30,8 @@ EXAMPLES = {
     "whatif": 'data/day.csv --sla 80/20 --scenario "surge: volume+15%"',
     "shifts": "data/day.csv --shifts data/shifts.csv --sla 80/20@day",
     "check": "data/calls.csv",
-    "backtest": "data/calls.csv --staffing data/staffing.csv --sla 80/30 --weights premium=3,standard=2,callback=1",
+    "backtest": "data/calls.csv --staffing data/staffing.csv --sla 80/30 "
+    "--weights premium=3,standard=2,callback=1",
     "run": "data/job.toml --check",
     "init": "example",
 }

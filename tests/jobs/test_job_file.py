@@ -26,7 +26,7 @@ from tables import DATA, SLAS
         ({"more": "[[verify]]"}, "verify must be a table"),
         ({"settings": 'fractional = "no"'}, 'settings.fractional = "no" cannot be used. Give true or false.'),
         ({"settings": "min_servers = true"}, "Give a whole number."),
-        ({"settings": "patience = 00:03:00"}, "Give a number, or text in quotes."),
+        ({"settings": "patience = 00:03:00"}, "Give a number, or text in quotes, or a table"),
         ({"settings": "shrinkage = 30%"}, "not valid TOML"),
         ({"settings": "shrinkage = 130"}, "settings.shrinkage: '130' is not a share"),
         ({"settings": "cost_per_hour = nan"}, "settings.cost_per_hour: nan cannot be used"),

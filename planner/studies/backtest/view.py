@@ -185,7 +185,7 @@ def _abandon_table(pools: Sequence[PoolBacktest]) -> Table:
         Column("achieved", "Abandoned", [achieved[name] for name in names], "share"),
         Column("model", "Model", [model[name] for name in names], "share"),
     ]
-    return Table("abandonment", "Abandonment", columns)
+    return Table("abandonment", "Contacts abandoned", columns)
 
 
 def _days_table(pools: Sequence[PoolBacktest]) -> Table:
