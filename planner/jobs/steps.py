@@ -20,7 +20,7 @@ from planner.studies.inputs import check_names
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import plan
 from planner.studies.shifts import Schedule
-from planner.studies.shifts.study import cover, meet_targets
+from planner.studies.shifts.study import cover, for_shifts, meet_targets
 from planner.studies.verify.study import verify
 from planner.studies.whatif import Scenario, WhatIf
 from planner.studies.whatif.requests import Request, gather
@@ -58,6 +58,8 @@ def prepare(job: Job, record: Record) -> Prepared:
     if job.shifts is not None:
         with speaking_of("shifts"):
             read_shifts(job.locate(job.shifts.file), job.shifts.read)
+            if job.shifts.for_targets:
+                for_shifts(job.settings, job.shifts.rules)
     if job.whatif is None:
         return Prepared(demand, [])
     with speaking_of("whatif"):

@@ -12,7 +12,6 @@ from planner.core.settings import Settings, Targets, as_settings
 from planner.core.shift import HOUR
 from planner.core.shift_rules import ShiftRules
 from planner.core.staffing import Staffing
-from planner.evaluators.choice import evaluator_for
 from planner.evaluators.forecast_error import at_planning_volume
 from planner.optimize.headcount import service_of, size_each_interval
 from planner.optimize.shifts.blocks import split
@@ -57,14 +56,21 @@ def shifts(
     table = read_shifts(shift_table, read)
     if settings is None and not isinstance(requirement, Demand):
         given = requirement.to_staffing() if isinstance(requirement, Staffed) else requirement
-        return cover(read_staffing(given, read), table, rules)
+        try:
+            staffing = read_staffing(given, read)
+        except InputError as error:
+            if not any(str(own.value).startswith("servers=") for own in error.message.advised):
+                raise
+            advice = f"{error.message.advice} If it is a forecast, add targets: {option('sla', '80/20@day')}."
+            raise InputError(error.message.fact, advice) from None
+        return cover(staffing, table, rules)
     if settings is None or isinstance(requirement, Staffing | Staffed):
         raise InputError(
             "A forecast needs targets, and a headcount takes none.",
             f"Give a forecast with {option('sla')}, or a plan without.",
         )
     return meet_targets(
-        plan(requirement, _for_shifts(as_settings(settings), rules), read=beside_shifts(read)), table, rules
+        plan(requirement, for_shifts(as_settings(settings), rules), read=beside_shifts(read)), table, rules
     )
 
 
@@ -77,13 +83,8 @@ def cover(staffing: Staffing, table: ShiftTable, rules: ShiftRules) -> Schedule:
 
 def meet_targets(planned: Plan, table: ShiftTable, rules: ShiftRules) -> Schedule:
     """Shifts for a plan's targets, under its weights. Its headcount plays no part."""
-    if (settings := _for_shifts(planned.settings, rules)) != planned.settings:
+    if (settings := for_shifts(planned.settings, rules)) != planned.settings:
         planned = _replanned(planned, settings)
-    if not all(evaluator_for(pool.problem).independent for pool in planned.pools):
-        raise InputError(
-            f"Shifts are chosen against targets in steady state, not with {option('carry_over')}.",
-            f"Make the plan with {command('plan')}, and cover that.",
-        )
     problems = [_posed(pool, table, rules) for pool in planned.pools]
     seconds, pools, covering = rules.time_limit, list(planned.pools), None
     if any(pool.problem.has_periods for pool in pools):
@@ -109,7 +110,13 @@ def _in_each_pool(settings: Settings, change: Callable[[Settings], Settings]) ->
     return replace(change(settings), pools={name: change(own) for name, own in settings.pools.items()})
 
 
-def _for_shifts(settings: Settings, rules: ShiftRules) -> Settings:
+def for_shifts(settings: Settings, rules: ShiftRules) -> Settings:
+    """In whole people, and with the rules' shrinkage. What one programme cannot hold is refused."""
+    if any(own.carry_over for own in (settings, *settings.pools.values())):
+        raise InputError(
+            f"Shifts are chosen against targets in steady state, not with {option('carry_over')}.",
+            f"Cover a plan that {command('plan')} makes with it, and check that with {command('evaluate')}.",
+        )
     if settings.budget is not None:
         raise InputError(
             f"{option('budget')} cannot limit shifts that are chosen against targets.",
