@@ -1,7 +1,7 @@
-"""Time to prove a week's shifts optimal, beside the same programme written in plain PuLP.
+"""Time to find shifts for a week that wraps round. Run it with `python benchmarks/shifts_speed.py`.
 
-The week has 48 intervals a day and wraps round; there are 60 shift types of differing costs.
-Run it with `python benchmarks/shifts_speed.py`.
+The usual week has half hours and 60 shift types, and is timed beside the same programme in plain PuLP. The
+hard week has quarter hours, and four lengths of shift that may start at any of them, each with three breaks.
 """
 
 import json
@@ -82,5 +82,33 @@ def measure() -> dict[str, float]:
     }
 
 
+def measure_hard_week() -> dict[str, float | None]:
+    """The gap of the cover that five seconds give, and the CPU seconds to come within 3% of the bound."""
+    hours = np.arange(7 * 96) / 4
+    need = pd.DataFrame(
+        {
+            "interval": pd.date_range("2027-03-01", periods=len(hours), freq="15min"),
+            "servers": np.round(25 - 20 * np.cos((hours - 2) * np.pi / 12)),
+        }
+    )
+    kinds = pd.DataFrame(
+        {
+            "name": f"s{length}",
+            "start": "00:00",
+            "latest_start": "23:45",
+            "length": f"{length}h",
+            "cost": 20 * length,
+            "breaks": f"15m at 1h-3h + 30m at 3h-5h + 15m at 5h-{length}h",
+        }
+        for length in (7, 8, 9, 10)
+    )
+    early = shifts(need, kinds, ShiftRules(cyclic=True, time_limit=5))
+    began = time.process_time()
+    close = shifts(need, kinds, ShiftRules(cyclic=True, gap=0.03, time_limit="10m"))
+    if not (early.met and close.met and close.status == "within_gap"):
+        raise RuntimeError(f"Not covered:\n{early}\n{close}")
+    return {"gap_after_5_seconds": early.gap, "seconds": time.process_time() - began, "gap": close.gap}
+
+
 if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))
+    print(json.dumps({"usual_week": measure(), "hard_week": measure_hard_week()}, indent=2))

@@ -30,7 +30,7 @@ class Promises:
         self.number = np.zeros((len(problem), len(over)), dtype=np.int64)
         for place, period in enumerate(over.values()):
             self.number[:, place] = self.count + index[period]
-            self.count += int(index[period].max()) + 1
+            self.count += int(index[period].max(initial=-1)) + 1
         self.offered = self.sum(problem.demand.volume[:, problem.owner[self.columns]])[self.number]
 
     def sum(self, values: Floats) -> Floats:

@@ -44,6 +44,7 @@ class Table:
 
     Attributes:
         extract: The rows for the terminal and the page, if not all. `extract_note` says which they are.
+        room: The rows that screens may show, if that is more than they usually do.
         naming: How many of the first columns name a row; a sheet keeps them in view.
         verdict: The key of a flag column. A sheet shades the rows where it is false.
         heat: Whether a sheet shades the figures by their size.
@@ -57,6 +58,7 @@ class Table:
     on: Surface = EVERYWHERE
     extract: Sequence[int] | None = None
     extract_note: str = ""
+    room: int = 0
     naming: int = 1
     verdict: str = ""
     heat: bool = False
@@ -72,7 +74,7 @@ class Table:
     def shown(self, surface: Surface, most: int | None = None) -> Self:
         """The columns for `surface` and, given `most`, no more rows than that of the extract."""
         columns = [column for column in self.columns if column.when and surface in column.on]
-        rows = (range(len(self)) if self.extract is None else self.extract)[:most]
+        rows = (range(len(self)) if self.extract is None else self.extract)[: most and max(most, self.room)]
         if most is None or len(rows) == len(self):
             return replace(self, columns=columns)
         whole = self.extract is not None and len(rows) == len(self.extract)

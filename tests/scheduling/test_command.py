@@ -41,6 +41,38 @@ def test_the_sample_shifts_keep_the_sample_promises(demand, plan):
     assert pd.read_csv(io.StringIO(back.stdout))["servers"].tolist() == cover["servers"].tolist()
 
 
+def test_a_forecast_gives_weekly_lines_in_every_format(folder):
+    words = ["shifts", DATA / "day.csv", *SHIFTS, "--days-per-week", 5, "--lines", "lines.csv"]
+    assert "--sla 80/20@day" in planner(*words).stderr
+    run = planner(*words, "--sla", "80/20@day", "-o", "s.json", "-o", "s.xlsx", "-o", "s.html")
+    result, lines = json.loads((folder / "s.json").read_text()), pd.read_csv("lines.csv")
+    people = result["totals"]["people"]
+    assert (run.exit_code, result["service"]["met"], lines["line"].nunique()) == (0, True, people)
+    assert lines["cost"].sum() == result["totals"]["cost"]
+    grid = pd.read_excel("s.xlsx", "Week grid", engine="calamine").dropna(subset="Mon")
+    assert grid["Mon"].tolist() == (lines["start"] + "-" + lines["end"]).tolist()
+    assert f">{people}</t" in (folder / "s.html").read_text(encoding="utf-8").partition("Week grid")[2]
+
+
+def test_a_job_gives_what_the_command_does(folder):
+    (folder / "job.toml").write_text(
+        f"format = 1\n[demand]\npath = '{DATA / 'day.csv'}'\n[settings]\nsla = '80/20@day'\nfractional = true\n"
+        f"[shifts]\npath = '{DATA / 'shifts.csv'}'\nfor_targets = true\nshrinkage = 0.3\ndays_per_week = 5\n"
+        "lines = 'job.csv'"
+    )
+    assert planner("run", "job.toml").exit_code == 0
+    rules = ["--sla", "80/20@day", "--shrinkage", "30%", "--days-per-week", 5, "--lines", "typed.csv"]
+    assert planner("shifts", DATA / "day.csv", *SHIFTS, *rules).exit_code == 0
+    assert (folder / "job.csv").read_text() == (folder / "typed.csv").read_text()
+
+
+def test_the_answer_stays_on_the_screen():
+    planner("plan", DATA / "demand.csv", *SLAS, "-o", "plan.csv")
+    run = planner("shifts", "plan.csv", *SHIFTS, "--max-headcount", 60)
+    assert run.stdout.startswith("Cover falls short")
+    assert len(run.stdout.splitlines()) <= 24
+
+
 def test_a_partial_schedule_is_written_with_exit_3():
     run = planner("shifts", "need.csv", *SHIFTS, "--max-headcount", 12, "-o", "cover.csv")
     assert run.exit_code == 3
@@ -83,6 +115,10 @@ def test_sheet_chooses_among_shift_tables(sheet, cost):
         (["--starts", "cover.csv"], "would overwrite"),
         (["--starts", "starts.xlsx"], "must end in .csv"),
         (["--starts", "nowhere/starts.csv"], "no folder"),
+        (["--lines", "lines.csv"], "--lines is for weekly lines of work. Add"),
+        (["--days-per-week", "5", "--lines", "cover.csv"], "would overwrite"),
+        (["--patience", "3m"], "--patience is for shifts chosen against targets"),
+        (["--sla", "80/20", "--carry-over"], "not with --carry-over"),
         (["--max-part-time", "130"], "30% or 0.3"),
         (["--max-headcount", "3"], "min_people add up to"),
     ],

@@ -210,6 +210,12 @@ def test_a_marked_night_runs_past_midnight_and_has_its_cost(tmp_path):
     assert (night.start, night.length, night.cost) == (22 * H, 8 * H, 190)
 
 
+def test_a_requirement_with_rows_of_different_lengths():
+    wanted = pd.DataFrame({"interval": ["08:00-09:00", "09:00-13:00"], "servers": [2, 5]})
+    schedule = shifts(wanted, table("start,latest_start,length|08:00,12:00,1h"))
+    assert (schedule.met, schedule.required_hours, schedule.paid_hours) == (True, 22, 22)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

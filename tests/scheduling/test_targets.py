@@ -111,3 +111,10 @@ def test_a_plan_takes_no_targets():
     demand, kinds, _ = small_case(0)
     with pytest.raises(InputError, match="a headcount takes none"):
         planner.shifts(planner.plan(demand, "80/20"), kinds, settings="80/20")
+
+
+def test_nobody_on_duty_has_no_chance_under_an_uncertain_forecast():
+    demand, kinds, _ = small_case(0)
+    settings = Settings("80/20@day", volume_cv=0.1, confidence=0.9)
+    schedule = planner.shifts(demand, kinds, ShiftRules(max_headcount=0), settings=settings)
+    assert (schedule.met, schedule.cost, schedule.service.pools[0].chance.tolist()) == (False, 0, [0] * 4)

@@ -13,7 +13,7 @@ from planner.optimize.shifts.programme import cost_of
 from planner.studies.shifts import records
 
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_MOST_DAYS, _MOST_RUNS, _MOST_STARTS = 7, 5, 30
+_MOST_DAYS, _MOST_RUNS, _MOST_STARTS, _MOST_LINES = 7, 5, 30, 500
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("people", "part_time", "intervals", "most_short", "line"), "count"),
     **dict.fromkeys(("paid_hours", "hours_short"), "number"),
@@ -100,7 +100,7 @@ def week_grid(pools: Sequence[PoolSchedule]) -> list[Table]:
                     row[_WEEKDAYS[pool.horizon.date(start.date).weekday()]] = times
                 rows.append(row | {"paid_hours": sum(start.shift.paid_hours for start in starts)})
     caption = "One person works each line. The Lines sheet has each shift's name and breaks."
-    return [Table("week", "Week grid", _columns(rows), caption, on=PAGE | WORKBOOK)]
+    return [Table("week", "Week grid", _columns(rows), caption, on=PAGE | WORKBOOK, room=_MOST_LINES)]
 
 
 def _runs(pool: PoolSchedule) -> list[list[int]]:
