@@ -56,9 +56,10 @@ def test_a_forecast_gives_weekly_lines_in_every_format(folder):
 
 def test_a_job_gives_what_the_command_does(folder):
     (folder / "job.toml").write_text(
-        f"format = 1\n[demand]\npath = '{DATA / 'day.csv'}'\n[settings]\nsla = '80/20@day'\nfractional = true\n"
-        f"[shifts]\npath = '{DATA / 'shifts.csv'}'\nfor_targets = true\nshrinkage = 0.3\ndays_per_week = 5\n"
-        "lines = 'job.csv'"
+        f"format = 1\n[demand]\npath = '{DATA / 'day.csv'}'\n"
+        "[settings]\nsla = '80/20@day'\nfractional = true\n"
+        f"[shifts]\npath = '{DATA / 'shifts.csv'}'\nfor_targets = true\nshrinkage = 0.3\n"
+        "days_per_week = 5\nlines = 'job.csv'"
     )
     assert planner("run", "job.toml").exit_code == 0
     rules = ["--sla", "80/20@day", "--shrinkage", "30%", "--days-per-week", 5, "--lines", "typed.csv"]
