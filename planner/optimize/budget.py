@@ -18,6 +18,7 @@ from planner.core.staffing import scheduled_for
 from planner.evaluators.choice import evaluator_for
 from planner.evaluators.forecast_error import at_planning_volume
 from planner.evaluators.steady import SteadyEvaluator
+from planner.optimize.goals import WidestMargin
 from planner.optimize.headcount import service_of
 from planner.optimize.periods.sizing import size_periods
 from planner.optimize.servers import fewest_servers, limit_needs
@@ -79,7 +80,7 @@ class BudgetSearch:
                 break
             best, choices = self._highest(start, limit), self._choices
         return [
-            replace(service_of(problem, _searched(choice), servers), gap=np.nan)
+            replace(service_of(problem, _final(problem, choice, servers), servers), gap=np.nan)
             for problem, choice, servers in zip(self._problems, choices, best.servers, strict=True)
         ]
 
@@ -173,6 +174,13 @@ def _moved(problem: Problem, level: float) -> Problem:
     return problem.with_targets(target.moved(level) for _, target in problem.targets)
 
 
-def _searched(choice: Choice) -> Choice:
+def _final(problem: Problem, choice: Choice, servers: Floats) -> Choice:
     """Weights that are proven best for a level are not thereby proven for a budget."""
-    return replace(choice, origin="searched") if choice.origin == "proven" else choice
+    if choice.origin in ("given", "unused"):
+        return choice
+    if problem.settings.max_servers is None or not evaluator_for(problem).independent:
+        return Choice(choice.weights, "searched")
+    # The limit on servers may have held the worst margin below the level that the weights were chosen for.
+    stressed = at_planning_volume(problem)
+    other = choose_weights(stressed, servers).weights
+    return Choice(min(choice.weights, other, key=WidestMargin(stressed, servers).score), "searched")
