@@ -144,7 +144,7 @@ class Overview:
     def fte_of(self, pool: Service, people: Floats | None = None) -> float:
         """One pool's part of `fte`, or that of other numbers of `people` scheduled in its intervals."""
         hours = pool.scheduled_hours if people is None else pool.problem.hours(people)
-        return hours / pool.settings.hours_per_week / self.weeks.total
+        return hours / (pool.settings.hours_per_week * self.weeks.total)
 
     def fte_by_week(self, pools: Sequence[Service] | None = None) -> dict[str, float]:
         """By each week's label, for all pools or some. A part week's is the rate while it lasts."""

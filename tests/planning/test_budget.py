@@ -131,7 +131,7 @@ def test_the_command_says_what_the_budget_buys():
     result = CliRunner().invoke(app, ["plan", str(DAY), "--sla", "80/20", "--budget", "53fte"])
     said = " ".join(result.stdout.split())
     assert result.exit_code == 3
-    assert "A budget of 53 FTE misses" in said and "Meeting them takes 54.63 FTE" in said
+    assert "A budget of 53 FTE misses" in said and "Meeting the targets takes 54.63 FTE" in said
     assert "At worst it buys" in said
 
 

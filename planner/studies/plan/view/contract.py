@@ -9,7 +9,7 @@ from planner.core.messages import Message, command, option
 from planner.core.overview import Overview
 from planner.core.units import format_number
 from planner.document import Figure
-from planner.document.words import for_class, listed
+from planner.document.words import for_class, fte_words, listed
 
 # A period that beats its target by less than this can well miss by chance.
 _CLOSE = 0.01
@@ -50,14 +50,18 @@ def average_risk(overview: Overview) -> Iterator[Message]:
         )
 
 
-def budget_headline(overview: Overview, spending: Spending, misses: str, size: str) -> str:
-    opening = f"A budget of {spending.budget.describe()}"
-    outcome = "meets every target" if overview.holds else f"misses targets {misses}"
+def budget_headline(overview: Overview, spending: Spending) -> str:
+    budget, needed = spending.budget, spending.needed(spending.budget.unit)
+    said = f"A budget of {budget.describe()}"
+    said += " meets every target" if overview.holds else " misses targets"
+    if budget.unit != "fte":
+        said += f", with {fte_words(overview.fte)}"
+    if (tightest := overview.tightest()) is not None:
+        name, target, figure = tightest
+        said += f". At worst it buys {for_class(target.format(figure), name)}, against {target.describe()}"
     if not spending.within_reach:
-        return f"{opening} {outcome}, with {size}. The limit on servers keeps the targets out of reach."
-    needed = spending.needed(spending.budget.unit)
-    meeting = "Just meeting" if overview.holds else "Meeting"
-    return f"{opening} {outcome}, with {size}. {meeting} them takes {needed}."
+        return f"{said}. The limit on servers keeps the targets out of reach."
+    return f"{said}. {'Just meeting' if overview.holds else 'Meeting'} the targets takes {needed}."
 
 
 def budget_figures(overview: Overview, spending: Spending) -> Iterator[Figure]:
@@ -65,10 +69,6 @@ def budget_figures(overview: Overview, spending: Spending) -> Iterator[Figure]:
     spent = overview.fte if budget.unit == "fte" else overview.scheduled_hours
     detail = f"{format_number(spent)} spent"
     yield Figure("budget", "Budget", budget.describe(), detail=detail)
-    if (worst := overview.tightest()) is not None:
-        name, target, figure = worst
-        detail = f"against a target of {target.describe()}"
-        yield Figure("budget_buys", "At worst it buys", for_class(target.format(figure), name), detail=detail)
     if spending.within_reach:
         yield Figure(
             "budget_needed", "The targets take", f"{spending.needed('h')}, or {spending.needed('fte')}"

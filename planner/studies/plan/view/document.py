@@ -117,7 +117,7 @@ def headline(
     staffing = size(overview)
     left_out = f"{count_of(len(failed), 'pool')} could not be planned." if failed else ""
     if spending is not None and (vouches(overview.pools) or not overview.holds):
-        return joined(budget_headline(overview, spending, misses(overview), staffing), left_out)
+        return joined(budget_headline(overview, spending), left_out)
     if not overview.holds:
         what = "Targets are missed" if overview.has_targets else "The servers cannot keep up"
         return joined(f"{what} {misses(overview)}, with {staffing}.", left_out)

@@ -21,7 +21,11 @@ def fte_figures(overview: Overview) -> Iterator[Figure]:
         spread = f"from {least} to {format_number(by_week[busiest])}, in the week of {busiest}"
         yield Figure("fte_by_week", "FTE by week", spread)
     elif len(by_week) > 1:
-        yield Figure("fte_by_week", "FTE by week", ", ".join(map(format_number, by_week.values())))
+        shares = overview.weeks.by_week
+        weeks = (
+            format_number(fte) + ("" if shares[at] == 1 else " (part week)") for at, fte in by_week.items()
+        )
+        yield Figure("fte_by_week", "FTE by week", ", ".join(weeks))
 
 
 def _arithmetic(overview: Overview) -> str:
@@ -29,7 +33,7 @@ def _arithmetic(overview: Overview) -> str:
     each = {pool.settings.hours_per_week for pool in overview.pools}
     paid = f"{format_number(min(each))} a week" if len(each) == 1 else "each pool's hours a week"
     if weeks.days is None:
-        return f"{hours} ÷ {paid} ÷ {count_of(weeks.total, 'week')}"
+        return f"{hours} ÷ {paid} ÷ {weeks.total:.5g} {'week' if weeks.total == 1 else 'weeks'}"
     days = f"{count_of(weeks.days, 'day')} of a {WORKING_DAYS}-day week"
     return f"{hours} ÷ {paid} ÷ {format_number(weeks.total)}, for {days}"
 
@@ -43,7 +47,7 @@ def fte_table(overview: Overview) -> list[Table]:
     if len(names) > 1:
         names, figures = [*names, "All"], np.column_stack([figures, [*figures[:3].sum(axis=1), overview.fte]])
     hours, scheduled, weeks, fte = figures
-    paid = scheduled / np.where(fte > 0, fte * weeks, np.nan)
+    paid = np.round(scheduled / np.where(fte > 0, fte * weeks, np.nan), 6)
     columns = [
         Column("week", "Week", names),
         Column("server_hours", "Server-hours", hours, "number"),
