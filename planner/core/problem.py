@@ -57,7 +57,7 @@ class Problem:
     def with_targets(self, targets: Iterable[Target]) -> "Problem":
         """The same pool with another target in each column."""
         names = [self.demand.classes[index] for index in self.owner]
-        sla = [replace(target, name=name) for target, name in zip(targets, names, strict=True)]
+        sla = tuple(replace(target, name=name) for target, name in zip(targets, names, strict=True))
         return Problem(self.demand, replace(self.settings, sla=sla))
 
     @cached_property

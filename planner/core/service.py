@@ -63,7 +63,7 @@ class Service:
         chance: That of meeting the targets despite the forecast's error; NaN where none is stated.
         overtime: Server-seconds worked beyond the headcount; NaN where intervals are taken alone.
         origin: Where the weights came from.
-        gap: The share by which the headcount may exceed the least; NaN where no bound is known.
+        gap: The share by which the scheduled hours may exceed the least; NaN where no bound is known.
         bounds: For estimates, the low and high ends of a figure, by the figure's name.
     """
 

@@ -7,7 +7,7 @@ not sized again. What is left at the end lifts as many as it can of the others t
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -80,7 +80,7 @@ class BudgetSearch:
                 break
             best, choices = self._highest(start, limit), self._choices
         return [
-            replace(service_of(problem, _final(problem, choice, servers), servers), gap=np.nan)
+            service_of(problem, _final(problem, choice, servers), servers)
             for problem, choice, servers in zip(self._problems, choices, best.servers, strict=True)
         ]
 
@@ -159,7 +159,7 @@ class BudgetSearch:
     def _extra(self, pool: int, low: _Step, high: _Step) -> Floats:
         """What each part of a pool costs more at `high`, by its label."""
         people = self._scheduled(pool, high.servers[pool]) - self._scheduled(pool, low.servers[pool])
-        return np.bincount(self._parts[pool], people) * self._prices[pool]
+        return np.bincount(self._parts[pool], people * self._prices[pool]).astype(np.float64)
 
     def _scheduled(self, pool: int, servers: Floats) -> Floats:
         settings = self._problems[pool].settings

@@ -30,7 +30,7 @@ def service_of(
     elif servers is None:
         service = size_each_interval(problem, choice.weights)
     else:
-        service = evaluator_for(problem).service(servers, choice.weights)
+        service = replace(evaluator_for(problem).service(servers, choice.weights), gap=np.nan)
     return replace(service, origin=choice.origin)
 
 

@@ -111,7 +111,7 @@ def _for_headcount(problem: Problem, servers: Floats, advance: Advance) -> Choic
 
 
 def _in_each_interval(problem: Problem, per_interval: bool) -> Problem:
-    sla = [replace(target, period=None) for target in problem.settings.sla]
+    sla = tuple(replace(target, period=None) for target in problem.settings.sla)
     return Problem(problem.demand, replace(problem.settings, sla=sla, per_interval=per_interval))
 
 

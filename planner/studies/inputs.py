@@ -51,8 +51,8 @@ def check_names(demand: Demand, settings: Settings, takes_budget: bool = False) 
 def refuse_budget(settings: Settings) -> None:
     if settings.budget is not None:
         raise InputError(
-            f"{option('budget')} cannot be used here: only {command('plan')} spends a budget.",
-            "Make that plan first, then give it here as the headcount and leave the budget out.",
+            f"{option('budget')} cannot be used here.",
+            f"Leave it out. {command('plan')} spends a budget, and its plan can be given as a headcount.",
         )
 
 

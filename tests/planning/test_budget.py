@@ -57,7 +57,8 @@ def test_pools_share_one_budget_by_what_their_hours_cost():
 
 @pytest.mark.parametrize("period", ["", "@day"])
 def test_what_the_targets_take_is_enough_and_less_is_not(period):
-    settings = Settings([sla + period for sla in SLAS], shrinkage="30%")
+    ranks = "premium=3,standard=2,callback=1"
+    settings = Settings([sla + period for sla in SLAS], shrinkage="30%", weights=ranks)
     short = planner.plan(DAY, replace(settings, budget="590h"))
     needed = short.to_dict()["budget"]["needed_scheduled_hours"]
     assert needed == planner.plan(DAY, settings).totals["scheduled_hours"]
@@ -117,7 +118,7 @@ def test_a_pool_cannot_have_a_budget_of_its_own():
         lambda settings: planner.weights(DAY, settings, 60),
         lambda settings: planner.simulate(DAY, settings, 60),
         lambda settings: planner.compare(DAY, settings),
-        lambda settings: planner.whatif(DAY, settings, ["volume+5%"]),
+        lambda settings: planner.whatif(DAY, settings, ["volume+5%"], servers=60),
         lambda settings: planner.queue(100, 180, settings),
         lambda settings: planner.verify(planner.plan(DAY, settings)),
     ],
@@ -125,6 +126,16 @@ def test_a_pool_cannot_have_a_budget_of_its_own():
 def test_other_questions_refuse_a_budget(ask):
     with pytest.raises(InputError, match="--budget"):
         ask(Settings("80/20", discipline="fcfs", budget="430h"))
+
+
+def test_with_queues_carried_over_the_budget_holds_and_the_figures_are_theirs():
+    settings = Settings("80/60@day", discipline="fcfs", carry_over=True, budget="165h")
+    peak, unlimited = DATA / "peak.csv", replace(settings, budget=None)
+    plan = planner.plan(peak, settings)
+    assert 164 <= plan.totals["scheduled_hours"] <= 165 and "overtime_hours" in plan.totals
+    again = planner.evaluate(peak, unlimited, plan)
+    assert again.overview.tightest()[2] - 0.8 == pytest.approx(worst_margin(plan))
+    assert plan.spending.needed_hours == planner.plan(peak, unlimited).totals["scheduled_hours"]
 
 
 def test_the_command_says_what_the_budget_buys():
@@ -138,7 +149,7 @@ def test_the_command_says_what_the_budget_buys():
 def test_a_job_spends_the_budget_and_tries_scenarios_on_that_roster(tmp_path):
     (tmp_path / "job.toml").write_text(
         f"format = 1\n[demand]\npath = {json.dumps(str(DAY))}\n"
-        '[settings]\nsla = "80/20@day"\nbudget = "420h"\nhours_per_week = 37.5\n'
+        '[settings]\nsla = "80/20@day"\ndiscipline = "fcfs"\nbudget = "420h"\nhours_per_week = 37.5\n'
         '[plan]\noutputs = "plan.json"\n[whatif]\nscenarios = "volume-5%"\noutputs = "whatif.csv"\n',
         encoding="utf-8",
     )

@@ -123,6 +123,7 @@ def test_weights_are_chosen_for_the_periods():
         {"per_interval": True},
         {"discipline": "accumulating"},
         {"fractional": True},
+        {"carry_over": True},
         {"volume_cv": "10%", "confidence": "90%"},
     ],
     ids=str,

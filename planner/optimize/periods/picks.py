@@ -41,31 +41,20 @@ class Picks:
         total = pulp.lpSum(value * self._x[option] for option, value in terms if value and option in self._x)
         return total + sum(value for option, value in terms if option not in self._x)
 
-    def servers(self, row: int) -> Any:
-        return self.sum(self.table.servers, self._options(row))
-
     def scheduled(self, row: int) -> Any:
         """The people that the interval's headcount takes, shrinkage included."""
         return self.sum(self.table.scheduled, self._options(row))
 
-    def keep_periods(self, least: Any = 0.0) -> None:
-        """Every promise has a margin of `least` or more: a number, one for each promise, or an expression.
-
-        For the best service that too few people allow, give `-shortfall` to this and to `keep_intervals`,
-        and minimise that variable.
-        """
+    def keep_periods(self, least: Floats | float = 0.0) -> None:
+        """Every promise has a margin of `least` or more: one number, or one for each."""
         table, promises = self.table, self.table.promises
+        wanted = SCALE * np.broadcast_to(least, promises.count)
         for place in range(len(promises.columns)):
             number, surplus = promises.number[table.row, place], SCALE * table.surplus[:, place]
             for promise in np.unique(promises.number[promises.offered[:, place] > 0, place]):
-                margin = float(least[promise]) if isinstance(least, np.ndarray) else least
-                self._programme += self.sum(surplus, np.flatnonzero(number == promise)) >= SCALE * margin
-
-    def keep_intervals(self, least: Any) -> None:
-        """Every interval has that margin on its own targets and floors. The table needs `every_target`."""
-        margins = SCALE * np.minimum(self.table.margins, 1)
-        for row in np.flatnonzero(self.table.problem.applies.any(axis=1)).tolist():
-            self._programme += self.sum(margins, self._options(row)) >= SCALE * least
+                self._programme += self.sum(surplus, np.flatnonzero(number == promise)) >= float(
+                    wanted[promise]
+                )
 
     def picked(self) -> Ints:
         """Each interval's option in the solution that the variables hold."""

@@ -39,7 +39,7 @@ def size_periods(problem: Problem, weights: Floats, at_least: Floats | None = No
     """`problem` is at its planning volume. `at_least` are servers that each interval has in any case."""
     settings, blocks = problem.settings, Promises(problem).blocks()
     floors = fewest_servers(SteadyEvaluator(problem), weights)
-    servers = floors.servers if at_least is None else np.maximum(floors.servers, at_least)
+    servers = np.clip(0.0 if at_least is None else at_least, floors.servers, settings.max_servers)
     bound = 0.0
     for first in np.unique(blocks):
         rows = np.flatnonzero(blocks == first)

@@ -70,12 +70,6 @@ class Table:
         """A column for each target over a period."""
         return self.promises.surplus(self.achieved, self.counted, self.row)
 
-    @property
-    def margins(self) -> Floats:
-        """Each option's worst margin on what its own interval must hold. It needs `every_target`."""
-        margins = np.where(self.problem.applies[self.row], self.problem.margins(self.achieved), np.inf)
-        return np.asarray(margins.min(axis=1, initial=np.inf))
-
     def totals(self, picked: Ints) -> Floats:
         """Each promise's sum with one option picked in each interval: it is kept unless that is negative."""
         return self.promises.sum(self.surplus[picked])

@@ -143,7 +143,8 @@ def _nearby(problem: Problem, weights: Floats, stride: int) -> Iterator[Floats]:
     groups = [*((weights >= level) * 1.0 for level in np.unique(weights)[1:]), *np.eye(len(weights))]
     for group, sign in product(groups, (1, -1)):
         if problem.rule.weighting == "rank":
-            yield np.unique(weights + sign * group * max(stride / 3, 0.5), return_inverse=True)[1] + 1.0
+            moved = weights + sign * group * max(stride / 3, 0.5)
+            yield np.unique(moved, return_inverse=True)[1].astype(np.float64) + 1
         else:
             scale = scale_for(problem)
             moved = scale.point(weights) + sign * stride * scale.notch * group

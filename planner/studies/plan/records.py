@@ -54,7 +54,7 @@ def _periods(pool: Service) -> dict[str, Any]:
         }
         for own in pool.period_verdicts
     ]
-    return {"gap": None if np.isnan(pool.gap) else pool.gap, "periods": periods}
+    return {"gap": pool.gap if pool.holds and np.isfinite(pool.gap) else None, "periods": periods}
 
 
 def pool_record(pool: Service, overview: Overview) -> dict[str, Any]:

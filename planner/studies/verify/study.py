@@ -25,6 +25,7 @@ from planner.evaluators.simulated.options import (
 )
 from planner.evaluators.simulated.run import Run
 from planner.evaluators.simulated.service import SimulatedService
+from planner.optimize.headcount import is_separable
 from planner.optimize.repair import Addition, margins_over, repair
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
@@ -200,7 +201,7 @@ def _by_formulas(pool: Service, run: Run) -> Service:
     """The plan's figures at the new headcount, which is not claimed to be the least."""
     if not (added := run.servers != pool.servers).any():
         return pool
-    rows = np.flatnonzero(added | (not evaluator_for(pool.problem).independent))
+    rows = np.flatnonzero(added | (not is_separable(pool.problem)))
     pool = pool.patched(rows, _figures(pool.problem.take(rows), run.servers[rows], pool.weights[rows]))
     return replace(pool, binding=np.where(added, "simulation", pool.binding), gap=np.nan)
 

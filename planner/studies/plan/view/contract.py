@@ -33,7 +33,7 @@ def proof_figure(overview: Overview) -> Iterator[Figure]:
     if overview.overtime_hours is not None:
         yield Figure("proof", "Fewest hours", "searched, not proven", detail="counting overtime")
         return
-    if not (overview.has_periods and overview.holds) or np.isnan(gap := overview.gap):
+    if not (overview.has_periods and overview.holds and overview.exact) or np.isnan(gap := overview.gap):
         return
     weighed = any(pool.origin in ("given", "searched") for pool in overview.pools)
     proof = "proven" if gap == 0 else f"within {np.ceil(gap * 1e5) / 1e3:g}% of the least possible"
