@@ -54,6 +54,8 @@ def budget_headline(overview: Overview, spending: Spending) -> str:
     budget, needed = spending.budget, spending.needed(spending.budget.unit)
     said = f"A budget of {budget.describe()}"
     said += " meets every target" if overview.holds else " misses targets"
+    if any(pool.settings.confidence for pool in overview.pools):
+        said += " at the confidence asked"
     if budget.unit != "fte":
         said += f", with {fte_words(overview.fte)}"
     if (tightest := overview.tightest()) is not None:
