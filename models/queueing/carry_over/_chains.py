@@ -1,6 +1,6 @@
 """Birth-death chains moved through one stretch of time, and across a change of headcount.
 
-A *stretch* is a row of constants: an interval, or a closing. A *law* has a column for each count n:
+A *stretch* is a row of constants: all or part of an interval, or a closing. A *law* has a column a count n:
 
 - row 0 is the chance of n in the system;
 - row g + 1 is the chance that all servers are busy and n of ranks 0 to g are waiting, for all ranks but
@@ -19,8 +19,9 @@ import numpy as np
 from queueing._compiled import compiled
 from queueing.arrays import AccuracyError, Floats, Ints
 
-# A stretch's columns. RATES + g is the arrival rate of the ranks above g, so the last column is the total.
-LENGTH, SERVICE, IMPATIENCE, RATES = range(4)
+# A stretch's columns. SHARE is its part of its interval. RATES + g is the arrival rate of the ranks above g,
+# so the last column is the total.
+LENGTH, SHARE, SERVICE, IMPATIENCE, RATES = range(5)
 # Numba would compile a function again for each plain constant that it is given.
 UNTAGGED, ZERO = cast(int, np.int64(-1)), cast(int, np.int64(0))
 # An effort's entries: the updates left, the chance that may be ignored, and the error allowed an integral.

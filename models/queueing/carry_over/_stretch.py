@@ -1,7 +1,7 @@
-"""One stretch played through: the law that it hands on, its totals, and the waits of its arrivals.
+"""One interval played through: the law that it hands on, its totals, and the waits of its arrivals.
 
 An arrival at time s finds n ahead, and is followed from there through whatever stretches its wait reaches.
-Those whose threshold ends within their own interval are followed together, from the integral of the law.
+Those whose threshold ends within their own stretch are followed together, from the integral of the law.
 The rest are integrated over s, in pieces cut where the threshold's end crosses a boundary.
 """
 
@@ -16,6 +16,7 @@ from queueing.carry_over._chains import (
     LENGTH,
     NEGLIGIBLE,
     SERVICE,
+    SHARE,
     TOLERANCE,
     UNTAGGED,
     ZERO,
@@ -27,7 +28,7 @@ from queueing.carry_over._chains import (
     tail_of,
 )
 
-# The totals of a stretch. SERVING is its servers or, in a closing, those who stay on. REACH is the last
+# The totals of an interval. SERVING is its servers or, if it is closed, those who stay on. REACH is the last
 # stretch that its figures depend on. QUEUE is a time average, and BUSY and OVERTIME are server time.
 SERVING, REACH, BUSY, OVERTIME, ALL_BUSY, QUEUE, LAST_QUEUE, TOTALS = range(8)
 
@@ -50,7 +51,7 @@ def play(
     before: int,
     table: Floats,
     staff: Ints,
-    index: int,
+    stretches: tuple[int, int],
     ranks: Ints,
     thresholds: Floats,
     rule: Floats,
@@ -59,43 +60,46 @@ def play(
     means: Floats,
     effort: Floats,
 ) -> Floats:
-    """The law at the end of stretch `index`, from that left by the one before it, which had `before` serving.
+    """The law that an interval hands on, from that left by the one before it, which had `before` serving.
 
-    Fills in `totals`; for each rank and threshold (the longest first) the `shares` still waiting and gone;
-    and, unless it is empty, each rank's mean wait in `means`.
+    `stretches` is its range in `table`. Fills in `totals`; for each rank and threshold (the longest first)
+    the `shares` still waiting and gone; and, unless it is empty, each rank's mean wait in `means`.
     """
-    stretch, rows = table[index], len(law)
-    length, servers = stretch[LENGTH], _serving(table, staff, index, before)
-    totals[SERVING], totals[REACH], totals[OVERTIME] = servers, index, 0.0
-    if servers < before:
-        totals[OVERTIME] = _busy(law, before) * (1 - servers / before) / table[index - 1, SERVICE]
-    law = _sum(restaffed(law, rows, before, servers, effort), np.zeros((rows + len(means), 1)))
-    integral, now = np.zeros((len(law), 1)), 0.0
-    for question in range(len(ranks) + 1):
-        threshold = thresholds[question] if question < len(ranks) else 0.0
-        if length - threshold > now:
-            law, part = evolve(law, stretch, servers, length - threshold - now, UNTAGGED, effort)
-            integral, now = _sum(integral, part), length - threshold
-        if question < len(ranks):
-            place = (table, staff, index, servers, ranks[question])
-            waiting, gone = _late_shares(law[:rows], place, now, threshold, rule, totals, effort)
-            if now > 0:
-                early = _ahead(integral, rows, servers, ranks[question], 1 / length)
-                still, lost, _ = _follow(early, place, 0.0, index, threshold, False, totals, effort)
-                waiting, gone = waiting + still, gone + lost
-            shares[question, 0], shares[question, 1] = waiting, gone
-    for rank in range(len(means)):
-        left, last = tail_of(law, rows + rank, ZERO, 1.0), len(table) - 1
-        place = (table, staff, index, servers, rank)
-        later = _follow(left, place, length, last, table[last, LENGTH], True, totals, effort)[2]
-        means[rank] = _beyond(integral, rows + rank, ZERO)[0] + later
-    all_busy, queue = _beyond(integral, ZERO, servers)
-    totals[BUSY], totals[ALL_BUSY], totals[QUEUE] = (
-        _busy(integral, servers),
-        all_busy / length,
-        queue / length,
-    )
-    totals[LAST_QUEUE] = _beyond(law, ZERO, servers)[1]
+    totals[:], shares[:], means[:] = 0.0, 0.0, 0.0
+    rows, last = len(law), len(table) - 1
+    for index in range(stretches[0], stretches[1]):
+        stretch, servers = table[index], _serving(table, staff, index, before)
+        length, share = stretch[LENGTH], stretch[SHARE]
+        asked, timed = (len(ranks), len(means)) if share else (0, 0)
+        totals[SERVING], totals[REACH] = servers, max(totals[REACH], stretches[0])
+        if servers < before:
+            totals[OVERTIME] += _busy(law, before) * (1 - servers / before) / table[index - 1, SERVICE]
+        law = _sum(restaffed(law, rows, before, servers, effort), np.zeros((rows + timed, 1)))
+        integral, now, before = np.zeros((len(law), 1)), 0.0, servers
+        for question in range(asked + 1):
+            threshold = thresholds[question] if question < asked else 0.0
+            if length - threshold > now:
+                law, part = evolve(law, stretch, servers, length - threshold - now, UNTAGGED, effort)
+                integral, now = _sum(integral, part), length - threshold
+            if question < asked:
+                place = (table, staff, index, servers, ranks[question])
+                waiting, gone = _late_shares(law[:rows], place, now, threshold, rule, totals, effort)
+                if now > 0:
+                    early = _ahead(integral, rows, servers, ranks[question], 1 / length)
+                    still, lost, _ = _follow(early, place, 0.0, index, threshold, False, totals, effort)
+                    waiting, gone = waiting + still, gone + lost
+                shares[question, 0] += share * waiting
+                shares[question, 1] += share * gone
+        for rank in range(timed):
+            left, place = tail_of(law, rows + rank, ZERO, 1.0), (table, staff, index, servers, rank)
+            later = _follow(left, place, length, last, table[last, LENGTH], True, totals, effort)[2]
+            means[rank] += share * (_beyond(integral, rows + rank, ZERO)[0] + later)
+        totals[BUSY if staff[index] else OVERTIME] += _busy(integral, servers)
+        if share:
+            all_busy, queue = _beyond(integral, ZERO, servers)
+            totals[ALL_BUSY] += share * all_busy / length
+            totals[QUEUE] += share * queue / length
+            totals[LAST_QUEUE] = _beyond(law, ZERO, servers)[1]
     size = held_by(law[0]) + 1
     spend(effort, float(_KEEPING_COST * rows * size))
     return law[:rows, :size].copy()
@@ -109,7 +113,7 @@ Place = tuple[Floats, Ints, int, int, int]
 def _late_shares(
     law: Floats, place: Place, now: float, threshold: float, rule: Floats, totals: Floats, effort: Floats
 ) -> tuple[float, float]:
-    """The shares of an interval's arrivals who come after `now`, and wait or are gone at the threshold."""
+    """The shares of a stretch's arrivals who come after `now`, and wait or are gone at the threshold."""
     table, _, index, servers, rank = place
     length = table[index, LENGTH]
     waiting, gone, width = 0.0, 0.0, length

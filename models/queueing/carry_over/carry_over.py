@@ -3,7 +3,7 @@
 Rates and servers are constant within an interval, and the pool starts empty. When the headcount falls,
 particular servers leave, each after the contact in hand. In a gap, in an interval with neither servers nor
 demand, and after the end, the pool is closed: the last servers stay until the queue is clear or it reopens.
-An interval's handle time applies to every contact in service during it.
+All contacts in service go at one pace, which moves to a new handle time as the old contacts are finished.
 
 Under `fcfs`, and under `strict` with the same ranks throughout, figures are exact to about 1e-6 if the
 classes share a handle time and a patience. Otherwise loads are matched to the exact number in the system, and

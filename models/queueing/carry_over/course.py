@@ -1,13 +1,13 @@
 """What is asked of a horizon, and the figures that one headcount gives through it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from queueing.accuracy import LOWEST_TESTED_LEVEL, outside_tested_range
 from queueing.arrays import Bools, Floats, Ints
+from queueing.carry_over._chains import SHARE
 from queueing.carry_over._stretch import ALL_BUSY, BUSY, LAST_QUEUE, OVERTIME, QUEUE, REACH
 from queueing.waits import Miss
 
@@ -36,9 +36,8 @@ class Questions:
 @dataclass(frozen=True, eq=False)
 class Course:
     """What a headcount gives. `missing` has a column a question, as has `counted`, the share of arrivals
-    that it is a share of. `mean_wait` and `abandonment` have a column a class.
-
-    `laws` and `totals` are for `Horizon`, and have an entry a stretch: an interval, or the closing after one.
+    that it is a share of. `mean_wait` and `abandonment` have a column a class. `laws` and `totals` are
+    for `Horizon`.
     """
 
     horizon: "Horizon"
@@ -58,33 +57,36 @@ class Course:
 
     @property
     def wait_probability(self) -> Floats:
-        return np.minimum(self._total(ALL_BUSY), 1) * (self.horizon.traffic.load > 0)
+        return np.minimum(self.totals[:, ALL_BUSY], 1) * (self.horizon.traffic.load > 0)
 
     @property
     def occupancy(self) -> Floats:
         on_duty = np.maximum(self.servers, 1) * self.horizon.length
-        return np.where(self.servers > 0, np.minimum(self._total(BUSY) / on_duty, 1), self.wait_probability)
+        return np.where(
+            self.servers > 0, np.minimum(self.totals[:, BUSY] / on_duty, 1), self.wait_probability
+        )
 
     @property
     def queue(self) -> Floats:
         """The mean number waiting at each interval's end."""
-        return self._total(LAST_QUEUE)
+        return self.totals[:, LAST_QUEUE]
 
     @property
     def overtime(self) -> Floats:
         """Server time of those who leave as each interval starts, and of those who stay on after it."""
-        beyond = self.totals[:, OVERTIME] + self.totals[:, BUSY] * self._closed
-        return np.add.reduceat(beyond, self.horizon.stretches)
+        return self.totals[:, OVERTIME]
 
     @property
     def closes(self) -> Bools:
         """The open intervals after which the pool closes."""
-        return ~self._closed[self.horizon.stretches] & self._closed[self.horizon.stretches + 1]
+        horizon = self.horizon
+        is_open = (self.servers > 0) | (horizon.traffic.load > 0)
+        return is_open & ((horizon.table[horizon.firsts[1:] - 1, SHARE] == 0) | ~np.roll(is_open, -1))
 
     @property
     def reach(self) -> Ints:
         """For each interval, the last whose headcount its figures depend on."""
-        return np.searchsorted(self.horizon.stretches, self._total(REACH), side="right") - 1
+        return self.horizon.intervals[self.totals[:, REACH].astype(np.int64)]
 
     @property
     def untested(self) -> Bools:
@@ -93,7 +95,7 @@ class Course:
         thresholds, servers = self.questions.thresholds / length[:, None], np.maximum(self.servers, 1)
         missing = self.missing * (thresholds > 0) * (traffic.arrival_rates[:, self.questions.classes] > 0)
         handle_time = traffic.mean_handle_time / length
-        clearing = self._total(QUEUE) / np.maximum(self._total(ALL_BUSY), 1e-12) * handle_time / servers
+        clearing = self.totals[:, QUEUE] / np.maximum(self.totals[:, ALL_BUSY], 1e-12) * handle_time / servers
         # With no order of arrival and no weights, a wait depends most on those who come after it.
         unordered = traffic.discipline.weighting == "none" and not traffic.discipline.in_order
         most = _MOST_WAIT_PRODUCT / 3 if unordered else _MOST_WAIT_PRODUCT
@@ -101,10 +103,3 @@ class Course:
         doubted = (long | (missing > 1 - LOWEST_TESTED_LEVEL)).any(axis=1) | (traffic.load > self.servers)
         doubted |= (traffic.handle_time_ratio - 1) * handle_time > _MOST_SPREAD
         return self.horizon.matched & (doubted | outside_tested_range(replace(traffic, servers=servers)))
-
-    @cached_property
-    def _closed(self) -> Bools:
-        return (self.horizon.staff(self.servers) == 0) & (self.horizon.table[:, -1] == 0)
-
-    def _total(self, column: int) -> Floats:
-        return self.totals[self.horizon.stretches, column]
