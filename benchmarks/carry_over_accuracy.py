@@ -15,8 +15,7 @@ import numpy as np
 
 from queueing import simulation
 from queueing.arrays import Bools, Floats
-from queueing.carry_over.course import Questions
-from queueing.carry_over.horizon import Horizon
+from queueing.carry_over.horizon import Horizon, Questions
 from queueing.disciplines import REGISTRY
 from queueing.system import System
 

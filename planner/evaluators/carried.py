@@ -21,7 +21,7 @@ from queueing.arrays import Bools, Floats, Ints
 from queueing.waits import Miss
 
 if TYPE_CHECKING:
-    from queueing.carry_over.course import Course
+    from queueing.carry_over.horizon import Course
 
 # A handle time or a promised wait is long beside an interval beyond this share of it.
 LONG = 1 / 3
@@ -42,9 +42,14 @@ class CarriedEvaluator(Evaluator):
         """Whether `rough` figures come from a discipline's guide, which may be two points out."""
         return self._steady.guided
 
-    def service(self, servers: Floats, weights: Floats, brief: bool = False) -> Service:
-        """If `brief`, without the costly `percentile`, `binding` and `chance`."""
-        problem, course = self.problem, self.play(servers, weights, means=True)
+    def service(
+        self, servers: Floats, weights: Floats, brief: bool = False, course: "Course | None" = None
+    ) -> Service:
+        """If `brief`, without the costly `percentile`, `binding` and `chance`.
+
+        A search that has already played this headcount, with its mean waits, gives that `course`.
+        """
+        problem, course = self.problem, course or self.play(servers, weights, means=True)
         service = replace(self.judged(course), untested=course.untested)
         if (stressed := CarriedEvaluator(at_planning_volume(problem))).problem is not problem:
             at_risk = stressed.play(servers, weights)
@@ -115,8 +120,7 @@ class CarriedEvaluator(Evaluator):
         means: bool = False,
         rough: bool = False,
     ) -> "Course":
-        from queueing.carry_over.course import Questions
-        from queueing.carry_over.horizon import Horizon
+        from queueing.carry_over.horizon import Horizon, Questions
 
         problem, timeline = self.problem, self.problem.demand.timeline
         # Starts are rounded to seconds, so intervals of a fractional length only seem to overlap or part.

@@ -46,12 +46,9 @@ def size_carried(problem: Problem, weights: Floats, at_least: Floats | None = No
     trial, ceiling = _lowest_peak(moves, trial)
     trial = _smoothest(moves, trial, ceiling)
 
-    # Rough figures have steered so far, and exact ones have the last word.
-    found = trial.servers
-    trial = moves.judge(evaluator.play(found, weights))
-    trial = moves.repair(moves.repair(trial, trial.servers.max()), most)
-    trial = moves.descend(trial, _near(trial.servers > found) | evaluator.guided)
-    service = CarriedEvaluator(problem).service(trial.servers, weights)
+    trial = _confirmed(moves, trial.servers, weights)
+    same = evaluator.problem is problem
+    service = CarriedEvaluator(problem).service(trial.servers, weights, course=trial.course if same else None)
     binding = service.binding.copy()
     binding[np.equal(binding, np.array(None)) & (trial.servers > 0)] = "carry-over"
     binding[(binding == "carry-over") & (trial.servers == fewest)] = "min-servers"
@@ -146,6 +143,15 @@ def _smoothest(moves: Moves, trial: Trial, ceiling: float) -> Trial:
         failed.update((take, give) for take, give in pairs[lost].tolist())
         trial = moves.descend(trial, _near(trial.servers > before.servers))
     return trial
+
+
+def _confirmed(moves: Moves, servers: Floats, weights: Floats) -> Trial:
+    """Rough figures have steered so far, and exact ones have the last word. The peak is kept if it can be."""
+    found = moves.judge(moves.evaluator.play(servers, weights, means=True))
+    trial = moves.repair(found, servers.max(), found.cost + 2 * NEARBY * np.count_nonzero(found.slack < 0))
+    if not moves.holds(trial):
+        trial = moves.repair(found, moves.most)
+    return moves.descend(trial, _near(trial.servers > servers) | moves.evaluator.guided)
 
 
 def _near(rows: Bools) -> Bools:

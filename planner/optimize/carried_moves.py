@@ -4,7 +4,6 @@ Changes that lie apart are tried together in one replay, and those to blame for 
 """
 
 from dataclasses import dataclass
-from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +14,7 @@ from planner.evaluators.carried import CarriedEvaluator
 from queueing.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
-    from queueing.carry_over.course import Course
+    from queueing.carry_over.horizon import Course
 
 # Where a move takes a server from, or gives it to, if not an interval.
 NOWHERE = -1
@@ -25,6 +24,8 @@ _WORSE, _GAIN = 1e-3, 1e-3
 NEARBY = 2
 # Improvement stops after the work that one play may take, and so many times the least that it takes.
 _PLAYS = 100
+# Strides double every third round, so these could add some hundred thousand servers to an interval.
+_MOST_REPAIRS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ class Moves:
 
     def repair(self, trial: Trial, cap: float, ceiling: float = np.inf) -> Trial:
         """Add servers up to `cap` until it holds, no place is left for them, or its cost passes `ceiling`."""
-        for attempt in count():
+        for attempt in range(_MOST_REPAIRS):
             stride, servers = 2 ** max(attempt // 3 - 1, 0), trial.servers
             if len(missed := np.flatnonzero(trial.slack < self._least_slack)):
                 rows = self._helpers(trial, missed, cap)
@@ -139,10 +140,8 @@ class Moves:
             np.minimum(takes, gives) == NOWHERE, np.maximum(takes, gives), np.minimum(takes, gives)
         )
         live = _apart(firsts, np.maximum(takes, gives), len(trial.slack))
-        failed, tried = np.zeros(len(takes), dtype=bool), trial
-        for attempt in count():
-            if not len(moves := np.flatnonzero(live)):
-                break
+        failed, tried, misses = np.zeros(len(takes), dtype=bool), trial, 0
+        while len(moves := np.flatnonzero(live)):
             moves = moves[np.argsort(firsts[moves])]
             servers = np.append(trial.servers, 0)
             servers[takes[moves]] -= stride
@@ -155,7 +154,9 @@ class Moves:
                 places = _nearest(firsts[moves], missed, tried.course.reach[missed])
                 blamed = moves[places]
                 # A miss that lasts has many causes. Those before the nearest may be tried again later.
-                live[moves[np.maximum(places[:, None] - np.arange(2 ** max(attempt - 1, 0)), 0)]] = False
+                for place in np.unique(places).tolist():
+                    live[moves[max(place + 1 - 2 ** max(misses - 1, 0), 0) : place]] = False
+                misses += 1
             else:
                 change = tried.costs - trial.costs + smoothing * (tried.roughness - trial.roughness)
                 blamed = moves[np.add.reduceat(change, firsts[moves]) > -_GAIN]

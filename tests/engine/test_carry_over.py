@@ -11,8 +11,7 @@ from scipy.linalg import expm
 from scipy.stats import hypergeom
 
 from queueing import DISCIPLINES, AccuracyError, CarryOver, Queue
-from queueing.carry_over.course import Questions
-from queueing.carry_over.horizon import Horizon
+from queueing.carry_over.horizon import Horizon, Questions
 from queueing.disciplines import REGISTRY
 from queueing.system import System
 

@@ -12,13 +12,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import hyp1f1
 
-from queueing.arrays import Floats, Ints
+from queueing.accuracy import LOWEST_TESTED_LEVEL, outside_tested_range
+from queueing.arrays import Bools, Floats, Ints
 from queueing.erlang import erlang_a, erlang_c
 from queueing.system import System
 from queueing.waits import Waits
 
 _PASSES = 3
 _LEAST_PART = 1e-3  # Of a class's own load, so that no class vanishes.
+# Where the error stays within 2.5 points, as measured by benchmarks/carry_over_accuracy.py. In intervals: a
+# threshold times the time to clear the queue, and the mean handle time times (longest/shortest − 1).
+_MOST_WAIT_PRODUCT, _MOST_SPREAD = 0.008, 0.3
 
 
 class Matched:
@@ -45,6 +49,21 @@ class Matched:
     def waits(self, classes: Ints, rough: bool = False) -> tuple[Waits, Floats]:
         """The steady waits of these classes, row by row, and what each is multiplied by."""
         return _waits(self.system, classes, rough), np.repeat(self.factor, len(classes))
+
+
+def doubted(system: System, length: Floats, queue: Floats, thresholds: Floats, missing: Floats) -> Bools:
+    """The rows that may be more than 2.5 points out. `queue` is Q, and `missing` has a column a threshold."""
+    servers, handle_time = np.maximum(system.servers, 1), system.mean_handle_time / length
+    thresholds, missing = thresholds / length[:, None], missing * (thresholds > 0)
+    # With no order of arrival and no weights, a wait depends most on those who come after it.
+    unordered = system.discipline.weighting == "none" and not system.discipline.in_order
+    product = (
+        np.minimum(thresholds, 1 / 3) * (queue * handle_time / servers)[:, None] * (3 if unordered else 1)
+    )
+    long = (product > _MOST_WAIT_PRODUCT) & (missing > 0.01)
+    found = (long | (missing > 1 - LOWEST_TESTED_LEVEL)).any(axis=1) | (system.load > system.servers)
+    found |= (system.handle_time_ratio - 1) * handle_time > _MOST_SPREAD
+    return found | outside_tested_range(replace(system, servers=servers))
 
 
 def _queue_shares(system: System) -> Floats:

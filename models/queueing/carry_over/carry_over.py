@@ -21,7 +21,7 @@ from queueing.queue import Queue
 from queueing.waits import Miss
 
 if TYPE_CHECKING:
-    from queueing.carry_over.course import Course
+    from queueing.carry_over.horizon import Course
 
 
 class CarryOver:
@@ -122,7 +122,7 @@ class CarryOver:
         return self._play(means=True)
 
     def _play(self, times: Floats | None = None, miss: Miss = "waiting", means: bool = False) -> "Course":
-        from queueing.carry_over.course import Questions
+        from queueing.carry_over.horizon import Questions
 
         classes, times = (self._classes[:0], np.empty(0)) if times is None else (self._classes, times)
         return self._horizon.play(self._horizon.traffic.servers, Questions(classes, times, miss, means))

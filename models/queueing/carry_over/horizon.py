@@ -1,24 +1,104 @@
 """One pool's intervals in order, played for any headcount. A search replays only what a change reaches."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from queueing.arrays import AccuracyError, Floats, Ints
+from queueing.arrays import AccuracyError, Bools, Floats, Ints
 from queueing.carry_over import _stretch
 from queueing.carry_over._chains import BUDGET, IMPATIENCE, SHARE, TOO_LARGE
-from queueing.carry_over._matched import Matched
-from queueing.carry_over._stretch import ALL_BUSY, QUEUE, SERVING, TOTALS
+from queueing.carry_over._matched import Matched, doubted
+from queueing.carry_over._stretch import ALL_BUSY, BUSY, LAST_QUEUE, OVERTIME, QUEUE, REACH, SERVING, TOTALS
 from queueing.carry_over._timetable import FOREVER, timetable
-from queueing.carry_over.course import Course, Questions
 from queueing.system import System
+from queueing.waits import Miss
 
 # Updates of one state's chance that a play may take, in all and for each interval: some seconds.
 _BUDGET, _BUDGET_EACH = 1e10, 1e7
 _NO_MEANS = np.empty(0)
 # The rule of integration, the chance that is negligible, the error allowed the rule's coarser half, and the
 # distance within which two laws are the same.
-_FINE: tuple[Floats, float, float, float] = (_stretch.KRONROD, 1e-10, 1e-5, 1e-6)
+_FINE: tuple[Floats, float, float, float] = (_stretch.KRONROD, 1e-10, 1e-5, 1e-8)
 _ROUGH: tuple[Floats, float, float, float] = (_stretch.SIMPSON, 1e-7, 2e-3, 1e-3)
+
+
+@dataclass(frozen=True, eq=False)
+class Questions:
+    """Who misses each of `thresholds` among its class in `classes` and, if `means`, every mean wait.
+
+    `thresholds` may have a row an interval. `rough` figures are quicker, and fit only to steer a search.
+    """
+
+    classes: Ints
+    thresholds: Floats
+    miss: Miss = "unanswered"
+    means: bool = False
+    rough: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What a headcount gives. `missing` has a column a question, as has `counted`, the share of arrivals
+    that it is a share of. `mean_wait` and `abandonment` have a column a class. `laws` and `totals` are
+    for `Horizon`.
+    """
+
+    horizon: "Horizon"
+    questions: Questions
+    servers: Floats
+    missing: Floats
+    counted: Floats
+    mean_wait: Floats
+    laws: list[Floats]
+    totals: Floats
+
+    @property
+    def abandonment(self) -> Floats:
+        if self.horizon.traffic.patience is None:
+            return np.zeros_like(self.mean_wait)
+        return np.minimum(self.mean_wait / self.horizon.traffic.patience, 1)
+
+    @property
+    def wait_probability(self) -> Floats:
+        return np.minimum(self.totals[:, ALL_BUSY], 1) * (self.horizon.traffic.load > 0)
+
+    @property
+    def occupancy(self) -> Floats:
+        on_duty = np.maximum(self.servers, 1) * self.horizon.length
+        return np.where(
+            self.servers > 0, np.minimum(self.totals[:, BUSY] / on_duty, 1), self.wait_probability
+        )
+
+    @property
+    def queue(self) -> Floats:
+        """The mean number waiting at each interval's end."""
+        return self.totals[:, LAST_QUEUE]
+
+    @property
+    def overtime(self) -> Floats:
+        """Server time of those who leave as each interval starts, and of those who stay on after it."""
+        return self.totals[:, OVERTIME]
+
+    @property
+    def closes(self) -> Bools:
+        """The open intervals after which the pool closes."""
+        horizon = self.horizon
+        is_open = (self.servers > 0) | (horizon.traffic.load > 0)
+        return is_open & ((horizon.table[horizon.firsts[1:] - 1, SHARE] == 0) | ~np.roll(is_open, -1))
+
+    @property
+    def reach(self) -> Ints:
+        """For each interval, the last whose headcount its figures depend on."""
+        return self.horizon.intervals[self.totals[:, REACH].astype(np.int64)]
+
+    @property
+    def untested(self) -> Bools:
+        """Where matched loads may be more than 2.5 points out."""
+        traffic, length = replace(self.horizon.traffic, servers=self.servers), self.horizon.length
+        missing = self.missing * (traffic.arrival_rates[:, self.questions.classes] > 0)
+        queue = self.totals[:, QUEUE] / np.maximum(self.totals[:, ALL_BUSY], 1e-12)
+        return self.horizon.matched & doubted(traffic, length, queue, self.questions.thresholds, missing)
 
 
 class Horizon:
@@ -98,9 +178,10 @@ class _Run:
         horizon = self._horizon = like.horizon
         shape = (len(servers), len(questions.classes))
         same = questions is like.questions
-        shares = (like.missing.copy(), like.counted.copy()) if same else (np.zeros(shape), np.ones(shape))
+        missing = like.missing.copy() if same else np.zeros(shape)
+        counted = like.counted.copy() if same else np.ones(shape)
         copies = (like.mean_wait.copy(), list(like.laws), like.totals.copy())
-        self.course = Course(horizon, questions, servers.copy(), *shares, *copies)
+        self.course = Course(horizon, questions, servers.copy(), missing, counted, *copies)
         self._rule, negligible, tolerance, self.same_law = _ROUGH if questions.rough else _FINE
         thresholds = np.broadcast_to(questions.thresholds, shape)
         self._order = np.argsort(-thresholds, axis=1, kind="stable")

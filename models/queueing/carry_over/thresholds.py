@@ -4,7 +4,7 @@ import numpy as np
 
 from queueing.arrays import AccuracyError, Floats, Ints
 from queueing.carry_over._chains import TOO_LARGE
-from queueing.carry_over.course import Course, Questions
+from queueing.carry_over.horizon import Course, Questions
 from queueing.percentile import time_to_fall
 from queueing.waits import Miss
 
