@@ -3,8 +3,8 @@
 Run: python benchmarks/accuracy.py handle-times|patience [--cases N] [--seed N] [--cache FOLDER]
 
 Each case is a random queue. Each of its classes is compared at the waits that give it service levels from
-70% up, and the case's error is the largest gap. Seed 1 shaped both methods, so measure with another. The exit
-status is 1 if a case inside the tested range is over its bound by more than twice the simulation's noise.
+70% up, and the case's error is the largest gap. The exit status is 1 if a case inside the tested range is
+over its bound by more than twice the simulation's noise.
 """
 
 import argparse
@@ -20,8 +20,8 @@ from queueing.arrays import Floats
 from queueing.disciplines import REGISTRY
 from queueing.system import System
 
-# The groups of each table, and the cases for each one of their shares.
-TABLES = {"handle-times": (UNEQUAL_HANDLE_TIMES, 40), "patience": (PATIENCE_BY_CLASS, 30)}
+# Each table's groups, its cases for each of their shares, and a seed that shaped neither method nor range.
+TABLES = {"handle-times": (UNEQUAL_HANDLE_TIMES, 40, 5), "patience": (PATIENCE_BY_CLASS, 30, 6)}
 HEADINGS = ["Cases", "Median", "9 in 10", "Worst", "Outside the range", "Worst inside", "Noise"]
 # A little under 70%, so that noise cannot drop the hardest point of a class.
 LOWEST_LEVEL = 0.69
@@ -61,15 +61,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", choices=TABLES)
     parser.add_argument("--cases", type=int, help="for each priority rule")
-    parser.add_argument("--seed", type=int, default=5)
+    parser.add_argument("--seed", type=int)
     parser.add_argument("--effort", type=float, default=1.0, help="multiplies the length of each run")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the simulations for next time")
     asked = parser.parse_args()
-    groups, cases = TABLES[asked.table]
+    groups, cases, seed = TABLES[asked.table]
     print("| Queues |", " | ".join(HEADINGS), "| Mean wait %, median | 9 in 10 |\n|---|" + "--:|" * 9)
     everything, failed = [], False
     for group in groups:
-        pairs = simulated_cases(group, asked.cases or cases, asked.seed, asked.effort, asked.cache)
+        pairs = simulated_cases(group, asked.cases or cases, asked.seed or seed, asked.effort, asked.cache)
         errors = [found for pair in pairs if (found := error(*pair))]
         bound = 2 if group.handle_times_differ else 1
         failed |= any(each.tested and each.gap > bound + 2 * each.noise for each in errors)

@@ -3,6 +3,7 @@
 A term is a constant times factors that describe the queue. Its first factor is a *difference*, which is zero
 when the handle times are equal, so the approximation meets the exact formulas there. All factors are bounded,
 so nothing runs away outside the range of the fit. Rules that order the queue alike get the same figures.
+The factors are those that the fit may choose from, and a few are in no term.
 The constants are fitted together, so one says little alone. After any change, run benchmarks/unequal_fit.py.
 """
 

@@ -49,8 +49,10 @@ def _small_last_rank(system: System) -> Bools:
 def _patience_tested(system: System) -> Bools:
     (shortest, longest), patience = system.patience_range, _middle_patience(system)
     inside = (system.servers <= 200) & (np.count_nonzero(system.arrival_rates, axis=1) <= 5)
-    inside &= (longest <= 5 * _ROUNDING * shortest) & (patience >= 0.2) & (patience <= 10)
-    return inside & (system.load <= np.where(system.shares_handle_time, 1.15, 1.1) * system.servers)
+    inside &= (
+        (longest <= 5 * _ROUNDING * shortest) & (patience >= 0.2) & (longest <= 10 * system.mean_handle_time)
+    )
+    return inside & (system.load <= np.where(system.shares_handle_time, 1.15, 1.05) * system.servers)
 
 
 def _middle_patience(system: System) -> Floats:

@@ -150,3 +150,12 @@ def test_a_pool_inherits_what_it_does_not_change(job):
 def test_the_reference_lists_every_key():
     page = (DATA.parent / "docs/reference/job-file.md").read_text(encoding="utf-8")
     assert [key for keys in schema.TABLES.values() for key in keys if f"`{key}`" not in page] == []
+
+
+def test_patience_by_class_is_a_table(job):
+    job.write(settings='patience = {premium = "10m", standard = 240, callback = "2m"}').run()
+    assert job.json("out/plan.json")["settings"]["patience"] == {
+        "premium": 600,
+        "standard": 240,
+        "callback": 120,
+    }
