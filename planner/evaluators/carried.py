@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # A handle time or a promised wait is long beside an interval beyond this share of it.
 LONG = 1 / 3
+# Rough shares are good enough for a percentile unless fewer than this lie beyond it.
+_FAR_TAIL = 0.04
 # The sizes of forecast error that are played, in standard deviations of a normal law with the same chances.
 _ERRORS = np.arange(-3, 3.1, 0.25)
 
@@ -136,10 +138,12 @@ class CarriedEvaluator(Evaluator):
         problem = self.problem
         shares = np.array([target.percentile or np.nan for _, target in problem.targets])
         goals = np.where(problem.applies & (shares > 0), 1 - shares, 1.0)
+        rough = bool(goals.min(initial=1) >= _FAR_TAIL)
         with suppress(AccuracyError):
-            return np.where(shares > 0, time_until(course, problem.owner, goals, problem.miss), np.nan)
+            times = time_until(course, problem.owner, goals, problem.miss, rough)
+            return np.where(shares > 0, times, np.nan)
         long = course.mean_wait[:, problem.owner] > problem.demand.timeline.length
-        times = time_until(course, problem.owner, np.where(long, 1, goals), problem.miss)
+        times = time_until(course, problem.owner, np.where(long, 1, goals), problem.miss, rough)
         return np.where((shares > 0) & ~long, times, np.nan)
 
     def _binding(self, course: "Course") -> NDArray[np.object_]:

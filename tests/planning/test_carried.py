@@ -51,7 +51,7 @@ def test_a_plan_holds_by_the_engine_and_costs_less_than_the_steady_one(day):
 def test_evaluate_gives_a_plan_its_own_figures(day):
     again = planner.evaluate(DAY, carried(), day)
     assert again.weights == day.weights
-    assert_allclose(again.pools[0].achieved, day.pools[0].achieved, atol=1e-8)
+    assert_allclose(again.pools[0].achieved, day.pools[0].achieved, atol=1e-6)
 
 
 def test_the_simulator_agrees_with_a_plan_and_its_overtime():

@@ -78,9 +78,12 @@ def play(
         integral, now, before = np.zeros((len(law), 1)), 0.0, servers
         for question in range(asked + 1):
             threshold = thresholds[question] if question < asked else 0.0
-            if length - threshold > now:
-                law, part = evolve(law, stretch, servers, length - threshold - now, UNTAGGED, effort)
-                integral, now = _sum(integral, part), length - threshold
+            # Only the pace changes at a cut within an interval, so a short wait keeps its first pace.
+            before_cut = index + 1 < stretches[1] and table[index + 1, SHARE] > 0
+            last_early = length if before_cut and threshold <= length / 4 else length - threshold
+            if last_early > now:
+                law, part = evolve(law, stretch, servers, last_early - now, UNTAGGED, effort)
+                integral, now = _sum(integral, part), last_early
             if question < asked:
                 place = (table, staff, index, servers, ranks[question])
                 waiting, gone = _late_shares(law[:rows], place, now, threshold, rule, totals, effort)

@@ -19,7 +19,7 @@ _BUDGET, _BUDGET_EACH = 1e10, 1e7
 _NO_MEANS = np.empty(0)
 # The rule of integration, the chance that is negligible, the error allowed the rule's coarser half, and the
 # distance within which two laws are the same.
-_FINE: tuple[Floats, float, float, float] = (_stretch.KRONROD, 1e-10, 1e-5, 1e-8)
+_FINE: tuple[Floats, float, float, float] = (_stretch.KRONROD, 1e-10, 1e-5, 1e-6)
 _ROUGH: tuple[Floats, float, float, float] = (_stretch.SIMPSON, 1e-7, 2e-3, 1e-3)
 
 

@@ -9,11 +9,11 @@ from queueing.percentile import time_to_fall
 from queueing.waits import Miss
 
 
-def time_until(course: Course, classes: Ints, goals: Floats, miss: Miss) -> Floats:
+def time_until(course: Course, classes: Ints, goals: Floats, miss: Miss, rough: bool = False) -> Floats:
     """For each interval and each of `classes`, the least threshold that no more than its goal misses.
 
-    Infinite if there is none. `course` must have mean waits. Where those are longer than the interval,
-    rough figures are used, which are good to about 0.1% of the time.
+    Infinite if there is none. `course` must have mean waits. Where those are longer than the interval, or
+    if `rough`, the shares are rough ones, and the times are good to about 0.1%.
     """
     horizon, limit = course.horizon, course.horizon.spent + course.horizon.budget
     delay = np.repeat(course.wait_probability[:, None], len(classes), axis=1)
@@ -29,10 +29,10 @@ def time_until(course: Course, classes: Ints, goals: Floats, miss: Miss) -> Floa
     def missing(rows: Ints, columns: Ints, time: Floats | float) -> Floats:
         thresholds, shares = np.zeros(delay.shape), np.zeros(delay.shape)
         thresholds[rows, columns] = time
-        for rough in np.unique(long[rows]):
+        for quick in np.unique(long[rows] | rough):
             some, asked = (
-                np.unique(rows[long[rows] == rough]),
-                Questions(classes, thresholds, miss, rough=rough),
+                np.unique(rows[(long[rows] | rough) == quick]),
+                Questions(classes, thresholds, miss, rough=quick),
             )
             shares[some] = horizon.probe(course, some, course.servers, asked).missing[some]
         if horizon.spent > limit:
