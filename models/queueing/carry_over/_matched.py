@@ -21,8 +21,9 @@ from queueing.waits import Waits
 _PASSES = 3
 _LEAST_PART = 1e-3  # Of a class's own load, so that no class vanishes.
 # Where the error stays within 2.5 points, as measured by benchmarks/carry_over_accuracy.py. In intervals: a
-# threshold times the time to clear the queue, and the mean handle time times (longest/shortest − 1).
-_MOST_WAIT_PRODUCT, _MOST_SPREAD = 0.008, 0.3
+# threshold times the time to clear the queue, and the mean handle time times (longest/shortest − 1). And
+# the change in the queue from an interval's start to its end, for each server.
+_MOST_WAIT_PRODUCT, _MOST_SPREAD, _MOST_CHANGE = 0.008, 0.2, 0.2
 
 
 class Matched:
@@ -51,7 +52,9 @@ class Matched:
         return _waits(self.system, classes, rough), np.repeat(self.factor, len(classes))
 
 
-def doubted(system: System, length: Floats, queue: Floats, thresholds: Floats, missing: Floats) -> Bools:
+def doubted(
+    system: System, length: Floats, queue: Floats, change: Floats, thresholds: Floats, missing: Floats
+) -> Bools:
     """The rows that may be more than 2.5 points out. `queue` is Q, and `missing` has a column a threshold."""
     servers, handle_time = np.maximum(system.servers, 1), system.mean_handle_time / length
     thresholds, missing = thresholds / length[:, None], missing * (thresholds > 0)
@@ -62,6 +65,7 @@ def doubted(system: System, length: Floats, queue: Floats, thresholds: Floats, m
     )
     long = (product > _MOST_WAIT_PRODUCT) & (missing > 0.01)
     found = (long | (missing > 1 - LOWEST_TESTED_LEVEL)).any(axis=1) | (system.load > system.servers)
+    found |= np.abs(change) > _MOST_CHANGE * servers
     found |= (system.handle_time_ratio - 1) * handle_time > _MOST_SPREAD
     return found | outside_tested_range(replace(system, servers=servers))
 

@@ -98,7 +98,10 @@ class Course:
         traffic, length = replace(self.horizon.traffic, servers=self.servers), self.horizon.length
         missing = self.missing * (traffic.arrival_rates[:, self.questions.classes] > 0)
         queue = self.totals[:, QUEUE] / np.maximum(self.totals[:, ALL_BUSY], 1e-12)
-        return self.horizon.matched & doubted(traffic, length, queue, self.questions.thresholds, missing)
+        change = self.queue - np.roll(self.queue * ~self.closes, 1)
+        return self.horizon.matched & doubted(
+            traffic, length, queue, change, self.questions.thresholds, missing
+        )
 
 
 class Horizon:
