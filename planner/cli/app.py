@@ -5,18 +5,10 @@ from typing import Annotated
 import typer
 
 import planner
-from planner.cli.commands.backtest import backtest
-from planner.cli.commands.check import check
-from planner.cli.commands.compare import compare
-from planner.cli.commands.evaluate import evaluate
-from planner.cli.commands.init import init
-from planner.cli.commands.plan import plan
-from planner.cli.commands.queue import queue
-from planner.cli.commands.run import run
+from planner.cli.commands.checks import backtest, check
+from planner.cli.commands.forecasts import compare, evaluate, plan, queue, simulate, weights, whatif
+from planner.cli.commands.jobs import init, run
 from planner.cli.commands.shifts import shifts
-from planner.cli.commands.simulate import simulate
-from planner.cli.commands.weights import weights
-from planner.cli.commands.whatif import whatif
 from planner.cli.help import QUESTIONS, ExampleFirst
 
 app = typer.Typer(
@@ -26,20 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    plan,
-    evaluate,
-    weights,
-    queue,
-    compare,
-    simulate,
-    whatif,
-    shifts,
-    check,
-    backtest,
-    run,
-    init,
-):
+_COMMANDS = plan, evaluate, weights, queue, compare, simulate, whatif, shifts, check, backtest, run, init
+for _command in _COMMANDS:
     app.command(cls=ExampleFirst, short_help=QUESTIONS[_command.__name__])(_command)
 
 

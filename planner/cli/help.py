@@ -6,6 +6,20 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from planner.cli.groups import (
+    CALLERS,
+    FINER,
+    INPUT,
+    READING,
+    ROUTING,
+    RULES,
+    RUNNING,
+    SCENARIOS,
+    SIMULATION,
+    STAFF,
+    TARGETS,
+)
+
 QUESTIONS = {
     "plan": "How many agents, and which priorities?",
     "evaluate": "What service does this headcount give?",
@@ -36,8 +50,8 @@ EXAMPLES = {
     "init": "example",
 }
 # The groups that `--help` only names, in every command but the one that they are the point of.
-_SELDOM = {"Finer points": "", "Simulation": "simulate", "Reading the file": "check", "Running": ""}
-_FIRST = ("", "Targets", "Scenarios", "Rules", "Staff", "Routing", "Callers")
+_SELDOM = {FINER.title: "", SIMULATION.title: "simulate", READING.title: "check", RUNNING.title: ""}
+_FIRST = [group.title for group in (INPUT, TARGETS, SCENARIOS, RULES, STAFF, ROUTING, CALLERS)]
 _ALL = "help_all"
 
 
@@ -60,21 +74,22 @@ class ExampleFirst(TyperCommand):
         groups: dict[str, list[Any]] = {}
         for parameter in self.params:
             if not getattr(parameter, "hidden", False):
-                groups.setdefault(getattr(parameter, "rich_help_panel", None) or "", []).append(parameter)
+                groups.setdefault(getattr(parameter, "rich_help_panel", None) or INPUT.title, []).append(
+                    parameter
+                )
         seldom = [name for name in _SELDOM if name in groups and _SELDOM[name] != self.name]
         usual = [name for name in dict.fromkeys([*_FIRST, *groups]) if name in groups and name not in seldom]
         for name in usual + seldom if ctx.meta.get(_ALL) else usual:
-            with formatter.section(name or "Input"):
+            with formatter.section(name):
                 formatter.write_dl([(_form(own), own.help or "") for own in groups[name]], col_max=26)
         if seldom and not ctx.meta.get(_ALL):
             formatter.write("\nMore options, which --help-all explains:\n")
             for name in seldom:
                 flags = " ".join(flag for own in groups[name] for flag in (*own.opts, *own.secondary_opts))
-                layout: dict[str, Any] = {"initial_indent": "  ", "subsequent_indent": "    "}
-                formatter.write(
-                    textwrap.fill(f"{name}: {flags}", formatter.width, break_on_hyphens=False, **layout)
+                lines = textwrap.wrap(
+                    f"  {name}: {flags}", formatter.width, subsequent_indent="    ", break_on_hyphens=False
                 )
-                formatter.write("\n")
+                formatter.write("\n".join(lines) + "\n")
 
 
 def _form(parameter: Any) -> str:

@@ -9,17 +9,16 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Exit, Option
+from typer import Exit
 
 from planner.cli.command import NOT_MET, stopping_cleanly, tell
+from planner.cli.groups import OUTPUT
 from planner.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from planner.document import Result
-
-_PANEL = "Output"
 
 
 class Format(StrEnum):
@@ -31,23 +30,11 @@ class Format(StrEnum):
 @dataclass(frozen=True)
 class OutputFlags:
     format: Annotated[
-        Format,
-        Option(
-            metavar="table|csv|json",
-            case_sensitive=False,
-            help="What standard output gets.",
-            rich_help_panel=_PANEL,
-        ),
+        Format, OUTPUT("What standard output gets.", "table|csv|json", case_sensitive=False)
     ] = Format.table
     output: Annotated[
         list[Path] | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Also write a .csv, .json, .xlsx or .html file. Repeatable.",
-            rich_help_panel=_PANEL,
-        ),
+        OUTPUT("Also write a .csv, .json, .xlsx or .html file. Repeatable.", "FILE", "--output", "-o"),
     ] = None
 
     def check(self, *inputs: object, tables: Mapping[str, Path | None] | None = None) -> None:

@@ -3,14 +3,14 @@
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from planner.cli.groups import READING
 from planner.core.errors import InputError
 
 if TYPE_CHECKING:
     from planner.read import ReadOptions
 
-_PANEL = "Reading the file"
 
 DemandFile = Annotated[
     str,
@@ -20,49 +20,22 @@ DemandFile = Annotated[
 
 @dataclass(frozen=True)
 class ReadFlags:
-    aht: Annotated[
-        str | None,
-        Option(metavar="TIME", help="Handle time, if the file has none.", rich_help_panel=_PANEL),
-    ] = None
-    interval: Annotated[
-        str | None,
-        Option(metavar="TIME", help="An interval's length, such as 30m.", rich_help_panel=_PANEL),
-    ] = None
-    sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The workbook's sheet to read.", rich_help_panel=_PANEL)
-    ] = None
-    column: Annotated[
-        list[str] | None,
-        Option(metavar="FIELD=NAME", help="Which column holds a field; repeatable.", rich_help_panel=_PANEL),
-    ] = None
+    aht: Annotated[str | None, READING("Handle time, if the file has none.", "TIME")] = None
+    interval: Annotated[str | None, READING("An interval's length, such as 30m.", "TIME")] = None
+    sheet: Annotated[str | None, READING("The workbook's sheet to read.", "NAME")] = None
+    column: Annotated[list[str] | None, READING("Which column holds a field; repeatable.", "FIELD=NAME")] = (
+        None
+    )
     day_first: Annotated[
-        bool | None,
-        Option("--day-first/--month-first", help="How to read 01/02/2027.", rich_help_panel=_PANEL),
+        bool | None, READING.switch("--day-first/--month-first", "How to read 01/02/2027.")
     ] = None
-    decimal: Annotated[
-        str | None,
-        Option(metavar="point|comma", help="The decimal mark, if 1.234 is in doubt.", rich_help_panel=_PANEL),
-    ] = None
-    encoding: Annotated[
-        str | None,
-        Option(metavar="NAME", help="A text file's code page, such as cp1251.", rich_help_panel=_PANEL),
-    ] = None
-    channel: Annotated[
-        str | None,
-        Option(metavar="NAME", help="The channel to keep, or all to add them up.", rich_help_panel=_PANEL),
-    ] = None
+    decimal: Annotated[str | None, READING("The decimal mark, if 1.234 is in doubt.", "point|comma")] = None
+    encoding: Annotated[str | None, READING("A text file's code page, such as cp1251.", "NAME")] = None
+    channel: Annotated[str | None, READING("The channel to keep, or all to add them up.", "NAME")] = None
     aht_unit: Annotated[
-        str | None,
-        Option(
-            metavar="UNIT",
-            help="The unit of the file's handle times, such as minutes.",
-            rich_help_panel=_PANEL,
-        ),
+        str | None, READING("The unit of the file's handle times, such as minutes.", "UNIT")
     ] = None
-    timezone: Annotated[
-        str | None,
-        Option(metavar="ZONE", help="The centre's zone, for a log in UTC.", rich_help_panel=_PANEL),
-    ] = None
+    timezone: Annotated[str | None, READING("The centre's zone, for a log in UTC.", "ZONE")] = None
 
     def options(self) -> "ReadOptions":
         from planner.read.options import LIST_FIELDS, ReadOptions
@@ -82,13 +55,9 @@ class ReadFlags:
 
 @dataclass(frozen=True)
 class StaffingReadFlags(ReadFlags):
-    staffing_sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The sheet that holds the headcount.", rich_help_panel=_PANEL)
-    ] = None
+    staffing_sheet: Annotated[str | None, READING("The sheet that holds the headcount.", "NAME")] = None
 
 
 @dataclass(frozen=True)
 class ShiftsReadFlags(StaffingReadFlags):
-    shifts_sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The sheet that holds the shifts.", rich_help_panel=_PANEL)
-    ] = None
+    shifts_sheet: Annotated[str | None, READING("The sheet that holds the shifts.", "NAME")] = None

@@ -6,26 +6,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from typer import Option
-
+from planner.cli.groups import RUNNING
 from planner.parallel.execution import Execution, Progress
-
-_PANEL = "Running"
 
 
 @dataclass(frozen=True)
 class RunFlags:
-    workers: Annotated[
-        int, Option(metavar="N", help="Processes to spread the work over.", rich_help_panel=_PANEL)
-    ] = 1
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_PANEL)
-    ] = None
+    workers: Annotated[int, RUNNING("Processes to spread the work over.", "N")] = 1
+    scheduler: Annotated[str | None, RUNNING("Run on this Dask cluster.", "ADDRESS")] = None
     skip_bad_pools: Annotated[
-        bool,
-        Option(
-            "--skip-bad-pools", help="Name a pool with bad rows and plan the rest.", rich_help_panel=_PANEL
-        ),
+        bool, RUNNING.switch("--skip-bad-pools", "Name a pool with bad rows and plan the rest.")
     ] = False
 
     @contextmanager

@@ -3,8 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
+from planner.cli.groups import SIMULATION
 from planner.core.errors import InputError
 from planner.core.messages import option
 
@@ -12,30 +11,25 @@ if TYPE_CHECKING:
     from planner.core.settings import Settings
     from planner.evaluators.simulated.options import SimulationOptions
 
-PANEL = "Simulation"
-
-
-def _option(text: str, metavar: str | None = None, *names: str) -> Any:
-    return Option(*names, help=text, metavar=metavar, rich_help_panel=PANEL)
-
 
 @dataclass(frozen=True)
 class SimulationFlags:
-    seed: Annotated[int | None, _option("Fixes the random numbers (0).", "N")] = None
+    seed: Annotated[int | None, SIMULATION("Fixes the random numbers (0).", "N")] = None
     replications: Annotated[
-        int | None, _option("Times to play it out. Chosen to take a few seconds if left out.", "N")
+        int | None, SIMULATION("Times to play it out. Chosen to take a few seconds if left out.", "N")
     ] = None
     steady: Annotated[
-        bool, _option("Run each interval alone to its steady state, with no carry-over.", None, "--steady")
+        bool,
+        SIMULATION.switch("--steady", "Run each interval alone to its steady state, with no carry-over."),
     ] = False
     aht_cv: Annotated[
-        str | None, _option("Handle times' deviation over mean: 0.6, or premium=0.6,standard=1.2.", "CV")
+        str | None, SIMULATION("Handle times' deviation over mean: 0.6, or premium=0.6,standard=1.2.", "CV")
     ] = None
     distribution: Annotated[
-        str | None, _option("Of handle times: exponential, lognormal (with --aht-cv) or gamma.", "NAME")
+        str | None, SIMULATION("Of handle times: exponential, lognormal (with --aht-cv) or gamma.", "NAME")
     ] = None
     who_leaves: Annotated[
-        str | None, _option("When the headcount falls: scheduled (the default) or first-free.", "RULE")
+        str | None, SIMULATION("When the headcount falls: scheduled (the default) or first-free.", "RULE")
     ] = None
 
     def _given(self) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""One file a command: parse the options, call one library function, hand the result to a writer."""
+"""A command parses its options, calls one library function and hands the result to a writer."""

@@ -1,11 +1,13 @@
+"""The command that chooses shifts, and the options that only it has."""
+
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
-from typer.models import OptionInfo
+from typer import Argument
 
 from planner.cli.command import command
+from planner.cli.groups import INPUT, LINES, OUTPUT, RULES, STAFF
 from planner.cli.output_flags import OutputFlags
 from planner.cli.read_flags import ShiftsReadFlags
 from planner.cli.settings_flags import SettingsFlags
@@ -16,17 +18,9 @@ if TYPE_CHECKING:
     from planner.core.settings import Settings
 
 
-def _rule(text: str, metavar: str, panel: str = "Rules") -> OptionInfo:
-    return Option(metavar=metavar, help=text, rich_help_panel=panel)
-
-
-def _line(text: str, metavar: str) -> OptionInfo:
-    return _rule(text, metavar, "Weekly lines")
-
-
 @dataclass(frozen=True)
 class TargetFlags(SettingsFlags):
-    shrinkage: Annotated[str, _rule("Shrinkage, such as 30%, in place of any plan's.", "SHARE", "Staff")] = ""
+    shrinkage: Annotated[str, STAFF("Shrinkage, such as 30%, in place of any plan's.", "SHARE")] = ""
 
     def for_shifts(self) -> "Settings | None":
         """None without targets, when the first table is a plan and takes no settings."""
@@ -47,21 +41,18 @@ class TargetFlags(SettingsFlags):
 @dataclass(frozen=True)
 class RuleFlags:
     cyclic: Annotated[
-        bool,
-        Option(
-            "--cyclic", help="The week repeats: its last night covers its first.", rich_help_panel="Rules"
-        ),
+        bool, RULES.switch("--cyclic", "The week repeats: its last night covers its first.")
     ] = False
-    max_headcount: Annotated[int | None, _rule("The most people who start on one day, in a pool.", "N")] = (
+    max_headcount: Annotated[int | None, RULES("The most people who start on one day, in a pool.", "N")] = (
         None
     )
-    max_part_time: Annotated[str | None, _rule("The largest share of part-time shifts.", "SHARE")] = None
-    time_limit: Annotated[str, _rule("Stop the search after this long in all.", "TIME")] = "60s"
-    gap: Annotated[str, _rule("Stop once within this share of the least cost, such as 1%.", "SHARE")] = "0"
-    days_per_week: Annotated[int | None, _line("Make a line for each person, of this many days.", "N")] = None
-    days_off: Annotated[str, _line("Whether a line's days off must be in one run.", "together|any")] = "any"
-    max_hours_per_week: Annotated[str | None, _line("The most paid hours in a line's week.", "HOURS")] = None
-    min_rest: Annotated[str, _line("The least time between a line's shifts, such as 11h.", "HOURS")] = "0"
+    max_part_time: Annotated[str | None, RULES("The largest share of part-time shifts.", "SHARE")] = None
+    time_limit: Annotated[str, RULES("Stop the search after this long in all.", "TIME")] = "60s"
+    gap: Annotated[str, RULES("Stop once within this share of the least cost, such as 1%.", "SHARE")] = "0"
+    days_per_week: Annotated[int | None, LINES("Make a line for each person, of this many days.", "N")] = None
+    days_off: Annotated[str, LINES("Whether a line's days off must be in one run.", "together|any")] = "any"
+    max_hours_per_week: Annotated[str | None, LINES("The most paid hours in a line's week.", "HOURS")] = None
+    min_rest: Annotated[str, LINES("The least time between a line's shifts, such as 11h.", "HOURS")] = "0"
 
 
 @command(omit=("fractional", "cost_per_hour", "hours_per_week"))
@@ -73,19 +64,13 @@ def shifts(
             help="A plan or table of interval and servers; with --sla, a forecast. - reads standard input.",
         ),
     ],
-    table: Annotated[
-        str, Option("--shifts", metavar="FILE", help="A table of shifts: name, start, length and cost.")
-    ],
+    table: Annotated[str, INPUT("A table of shifts: name, start, length and cost.", "FILE", "--shifts")],
     flags: RuleFlags,
     targets: TargetFlags,
     out: OutputFlags,
     read: ShiftsReadFlags,
-    starts: Annotated[
-        Path | None, _rule("Also write who starts when, as a .csv file.", "FILE", "Output")
-    ] = None,
-    lines: Annotated[
-        Path | None, _rule("Also write the weekly lines, as a .csv file.", "FILE", "Output")
-    ] = None,
+    starts: Annotated[Path | None, OUTPUT("Also write who starts when, as a .csv file.", "FILE")] = None,
+    lines: Annotated[Path | None, OUTPUT("Also write the weekly lines, as a .csv file.", "FILE")] = None,
 ) -> None:
     """The cheapest shifts that cover a plan or meet targets, and the people to employ."""
     from planner.studies import shifts as scheduling

@@ -27,7 +27,8 @@ from planner.studies.inputs import (
     servers_in,
 )
 from planner.studies.plan.budget import within_budget
-from planner.studies.plan.result import Plan, Question
+from planner.studies.plan.result import Plan
+from planner.studies.plan.view.document import Question
 from queueing import AccuracyError
 from queueing.arrays import Floats
 

@@ -20,8 +20,9 @@ from planner.parallel.execution import Execution, run_tasks
 from planner.parallel.stages import run_stages
 from planner.read import ReadOptions, read_demand
 from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
-from planner.studies.plan.result import Plan, Question
+from planner.studies.plan.result import Plan
 from planner.studies.plan.study import PoolWork, evaluate, plan, work_out
+from planner.studies.plan.view.document import Question
 from planner.studies.whatif.changed_pool import ChangedPool, change_pool, changes_in
 from planner.studies.whatif.outcome import Outcome
 from planner.studies.whatif.requests import Request, ScenarioSource, errors_in, gather

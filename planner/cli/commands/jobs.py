@@ -1,14 +1,18 @@
+"""The commands for job files."""
+
 import logging
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 import planner
-from planner.cli.command import BAD_INPUT, NOT_MET, command, stopping_cleanly
+from planner.cli.command import BAD_INPUT, NOT_MET, command, stopping_cleanly, tell
+from planner.cli.groups import INPUT
 from planner.core.errors import InputError
 from planner.core.names import printable
 
@@ -19,7 +23,7 @@ _log = logging.getLogger("planner.jobs")
 def run(
     job: Annotated[Path, Argument(metavar="JOB", help="A job file; `planner init` writes an example.")],
     check: Annotated[
-        bool, Option("--check", help="Read the job and its inputs, but plan nothing and write nothing.")
+        bool, INPUT.switch("--check", "Read the job and its inputs, but plan nothing and write nothing.")
     ] = False,
 ) -> None:
     """A whole planning run, unattended, from a job file."""
@@ -54,3 +58,13 @@ def _logging() -> Iterator[None]:
     finally:
         _log.setLevel(level)
         _log.removeHandler(handler)
+
+
+@command()
+def init(
+    folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Where to write it.")] = Path(),
+) -> None:
+    """Write an example job, with a forecast and shifts, to start from."""
+    job = planner.init(folder)
+    tell("Wrote", f"{job}, with the forecast and the shifts that it names")
+    tell("Next", f"planner run {shlex.quote(job.as_posix())}")

@@ -1,16 +1,26 @@
+"""The commands that check how a file is read, and the model against what happened."""
+
 from dataclasses import replace
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import planner
 from planner.cli.command import command
+from planner.cli.groups import INPUT
 from planner.cli.output_flags import OutputFlags
-from planner.cli.read_flags import StaffingReadFlags
+from planner.cli.read_flags import DemandFile, ReadFlags, StaffingReadFlags
 from planner.cli.run_flags import RunFlags
 from planner.cli.settings_flags import SIZING_ONLY, HeadcountFlags, SettingsFlags
 
 _NOT_OF_THE_PAST = ("fractional", "shrinkage", "cost_per_hour", "volume_cv", "confidence", "max_occupancy")
+
+
+@command()
+def check(demand: DemandFile, out: OutputFlags, read: ReadFlags) -> None:
+    """How a demand file is understood: its columns, intervals, classes and totals. Plans nothing."""
+    out.check(demand)
+    out.deliver(planner.check(demand, read.options()))
 
 
 @command(omit=(*SIZING_ONLY, *_NOT_OF_THE_PAST, "hours_per_week", "skip_bad_pools"))
@@ -21,7 +31,7 @@ def backtest(
     ],
     *,
     forecast: Annotated[
-        str | None, Option(metavar="FILE", help="What had been expected, to explain a miss by its causes.")
+        str | None, INPUT("What had been expected, to explain a miss by its causes.", "FILE")
     ] = None,
     staff: HeadcountFlags,
     flags: SettingsFlags,
