@@ -1,5 +1,6 @@
 """The `planner` command. Nothing here imports a numerical library until a command runs."""
 
+import atexit
 import gc
 import io
 import sys
@@ -8,6 +9,8 @@ import sys
 def main() -> None:
     # Importing pandas and SciPy makes many objects and no garbage; the default would scan them often.
     gc.set_threshold(200_000)
+    # Taking them apart at exit would add a sixth to a short run.
+    atexit.register(gc.freeze)
     from planner.cli.app import app
 
     for stream in (sys.stdout, sys.stderr):
