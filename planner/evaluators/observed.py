@@ -68,14 +68,14 @@ class _Logged:
 
 @dataclass(frozen=True, eq=False)
 class _Reported:
-    """A table has one service level, which is taken to be at the threshold of its class's first target."""
+    """A table has one service level, at the threshold that it states or else that of its class's first target."""
 
     problem: Problem
     figures: Mapping[str, Floats]
 
     def service_level(self, within: Any) -> Observation:
         first = {index: t.within for index, t in reversed(self.problem.targets) if t.percentile}
-        is_first = [first.get(index) == within for index in range(len(self.problem.demand.classes))]
+        is_first = [self.figures.get("within", first.get(index)) == within for index in range(len(self.problem.demand.classes))]
         levels, volume = self._given("service_level")
         return np.where(is_first, levels, np.nan), volume
 

@@ -5,29 +5,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
-from planner.core.names import name_key
 from planner.read.cells import Column, fold
-from planner.read.columns.body import data_rows, load_body
-from planner.read.columns.fields import TIME_FIELDS, undecided
+from planner.read.columns.fields import undecided
 from planner.read.columns.header import Header
 from planner.read.columns.layout import Layout
-from planner.read.columns.row_times import read_starts
-from planner.read.findings import Floats, Ints, Log, Mask, Rows, quote
+from planner.read.findings import Floats, Log, Rows, quote
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions
-from planner.read.rows.handle_times import read_handle_times
+from planner.read.rows.entries import demand_rows, read_entries
+from planner.read.rows.handle_times import NO_VALUE, read_handle_times
+from planner.read.rows.pools import build_pools
 
 # For each figure, the words in a header that name it.
 _HEADERS = {
-    "service_level": r"service ?level|\bsla?\b|\btsf\b|nivel de servi|niveau de service|answered (with)?in\b",
-    "abandoned": r"aband|\baban\b|\babn\b|abgebrochen",
+    "service_level": r"service ?(level|niv)|\b(sla?|svl|tsf|qs)\b|"
+    r"(nivel|niveau|livello) d. servi|answered (with)?in\b",
+    "abandoned": r"abb?and|\baban\b|\babn\b|abgebrochen",
     "mean_wait": r"\basa\b|speed of ans|(mean|average|avg) wait|\btme\b",
 }
 ACHIEVED_FIELDS = tuple(_HEADERS)
-_NOT_ACHIEVED = re.compile(r"target|goal|threshold|short|objetivo|meta\b|aband\w* (time|with)|time to aband")
-_SHARE = re.compile(r"%|rate|pct|percent|level|\bsla?$|tasa|taxa|taux|nivel|niveau|\btsf\b")
+_NOT_ACHIEVED = re.compile(
+    r"target|goal|threshold|short|objetivo|meta\b|aban\w* (time|with)|(time to|avg|average|max) aban\w*$|"
+    r"\b(out|outside|after|over|not|missed|breach\w*)\b"
+)
+_SHARE = re.compile(r"%|rate|pct|percent|tasa|taxa|taux")
+_COUNT = re.compile(r"aban|abn|abgebr|answered|handled|calls|contacts|count|\b(met|in|within)\b")
+_THRESHOLD = re.compile(r"(\d+) ?s(?:ec|ecs|econds)?\b")
 
 
 def shows_abandonment(header: Header) -> bool:
@@ -35,51 +39,39 @@ def shows_abandonment(header: Header) -> bool:
     return any(re.search("[1-9]", cell) for cell in cells)
 
 
-def read_achieved(
-    demand: Demand, layout: Layout, options: ReadOptions, log: Log
-) -> dict[str | None, dict[str, Floats]]:
-    """Each pool's figures by name, with a row an interval and a column a class, NaN where none is given."""
+def read_achieved(layout: Layout, options: ReadOptions, log: Log) -> dict[str | None, dict[str, Floats]]:
+    """Each pool's figures by name, with a row an interval and a column a class, NaN where none is given.
+
+    `within` is the service level's threshold, if its header states one.
+    """
     places = _figure_places(layout, options, log)
-    keys, volume_place = layout.keys, layout.series[0].volume
     # How the rows themselves were read has been told already.
-    body = load_body(layout.header, {*layout.roles(), *places.values()}, Log(log.source))
-    body = data_rows(body, keys, [volume_place])
-    starts = read_starts({f: body.columns[keys[f]] for f in TIME_FIELDS if f in keys}, options, body.rows)
-    columns = [_without_percent(body.columns[place]) for place in (volume_place, *places.values())]
-    marks = decimal_marks(columns, layout.header.sheet.separator, options, body.rows)
-    volume = np.nan_to_num(read_counts(columns[0], marks[0], "volume", body.rows))
-    if layout.series[0].abandoned is not None:
-        # Some reports give only the answered and the abandoned, whose sum is the volume.
-        volume += np.nan_to_num(
-            read_counts(body.columns[layout.series[0].abandoned], marks[0], "volume", body.rows)
-        )
-    rows = replace(body.rows, log=log)
-    figures = {
-        field: _figure(field, body.columns[place], mark, volume, options, rows)
-        for (field, place), mark in zip(places.items(), marks[1:], strict=True)
-    }
+    body = demand_rows(layout, options, Log(log.source), places.values())
+    entries, rows = read_entries(body, layout, options), replace(body.rows, log=log)
+    columns = [body.columns[place] for place in places.values()]
+    marks = decimal_marks(list(map(_bare, columns)), layout.header.sheet.separator, options, rows)
 
-    def named(field: str, name: str | None) -> Mask:
-        if field not in keys or name is None:
-            return np.ones(len(rows), dtype=bool)
-        return body.columns[keys[field]].where(lambda text: name_key(text) == name_key(name))
+    def means(values: Floats) -> dict[str | None, Floats]:
+        # A figure is placed and averaged as a handle time is, and that must be above 0.
+        return {pool.name: pool.aht - 1 for pool in build_pools(replace(entries, aht=values + 1), options)}
 
-    found = {}
-    channel = named("channel", None if name_key(options.channel or "all") == "all" else options.channel)
-    for pool in demand.pools:
-        row = _rows_in(pool, starts.local - starts.are_ends * round(pool.timeline.length), starts.offsets)
-        own = [
-            named("pool", pool.name) & channel & named("class", name) & (row >= 0) for name in pool.classes
-        ]
-        found[pool.name] = {
-            field: np.column_stack([_means(values[each], volume[each], row[each], len(pool)) for each in own])
-            for field, values in figures.items()
-        }
+    found: dict[str | None, dict[str, Floats]] = {}
+    for field, column, mark in zip(places, columns, marks, strict=True):
+        values = _figure(field, column, mark, entries.volume, options, rows)
+        given, stated = means(1.0 * ~np.isnan(values)), _THRESHOLD.search(_words(column.header))
+        for pool, mean in means(np.nan_to_num(values)).items():
+            found.setdefault(pool, {})[field] = (mean / np.where(given[pool], given[pool], np.nan)).round(12)
+            if stated and field == "service_level":
+                found[pool]["within"] = np.array(float(stated[1]))
     return found
 
 
+def _words(header: str) -> str:
+    return re.sub(r"[_.]", " ", fold(header))
+
+
 def _places(field: str, header: Header) -> list[int]:
-    names = {place: re.sub(r"[_.]", " ", fold(header.names[place])) for place in header.filled()}
+    names = {place: _words(header.names[place]) for place in header.filled()}
     return [
         p for p, name in names.items() if re.search(_HEADERS[field], name) and not _NOT_ACHIEVED.search(name)
     ]
@@ -110,10 +102,10 @@ def _figure_places(layout: Layout, options: ReadOptions, log: Log) -> dict[str, 
     return places
 
 
-def _without_percent(column: Column) -> Column:
-    if not any("%" in text for text in column.texts):
-        return column
-    return replace(column, values=np.array([text.rstrip("% ") for text in column.texts], dtype=object))
+def _bare(column: Column) -> Column:
+    """Without per cent signs, and blank where a report has no figure."""
+    bare = ["" if NO_VALUE.fullmatch(text) else text.rstrip("% ") for text in column.texts]
+    return column if bare == column.texts else replace(column, values=np.array(bare, dtype=object))
 
 
 def _figure(
@@ -122,13 +114,19 @@ def _figure(
     """Seconds, or a share of those offered, whether written as a count, a fraction or a percentage."""
     if field == "mean_wait":
         seconds = read_handle_times(column, mark, "wait", "", replace(options, aht_unit=None), rows)
-        return np.where(column.blank, np.nan, seconds)
-    numbers = read_counts(_without_percent(column), mark, "figure", rows)
+        return np.where(_bare(column).blank, np.nan, seconds)
+    numbers, header = read_counts(_bare(column), mark, "figure", rows), _words(column.header)
     given = numbers[~np.isnan(numbers)]
+    # `Answered in SL` counts contacts, as `SL` does not, unless it is often more than were offered.
+    counts = (_COUNT.search(header) or (numbers > 100).mean() > 0.1) and (numbers > volume + 1).mean() < 0.1
     if any("%" in text for text in column.texts):
         shares = numbers / 100
-    elif _SHARE.search(re.sub("_", " ", fold(column.header))) or ((given <= 1).all() and (given % 1).any()):
+    elif _SHARE.search(header) or not counts or ((given <= 1).all() and (given % 1).any()):
         shares = numbers / (100 if (given > 1).any() else 1)
+        if field == "abandoned" and given.any() and 0.25 < given.mean() <= given.max() <= 1:
+            rows.log.warn(
+                f"In {quote(column.header)}, 0.5 was read as 50%.", "If it is 0.5%, write the signs."
+            )
     else:
         rows.log.note(f"{quote(column.header)} was read as a count of contacts.")
         shares = numbers / np.where(volume > 0, volume, np.nan)
@@ -138,20 +136,3 @@ def _figure(
         lambda row: f"{quote(column.text(row))} in {quote(column.header)} is over 100% of the contacts.",
     )
     return np.minimum(shares, 1)
-
-
-def _rows_in(pool: PoolDemand, local: Ints, offsets: Ints | None) -> Ints:
-    """The interval of the pool that starts at each moment, or −1."""
-    timeline = pool.timeline
-    own = timeline.local.astype("M8[s]").astype(np.int64)
-    if offsets is not None and timeline.offsets is not None:
-        own, local = own - 60 * timeline.offsets, local - 60 * offsets
-    order = np.argsort(own, kind="stable")
-    nearest = order[np.minimum(np.searchsorted(own[order], local), len(own) - 1)]
-    return np.where(own[nearest] == local, nearest, -1)
-
-
-def _means(values: Floats, volume: Floats, row: Ints, count: int) -> Floats:
-    weights = np.where(np.isnan(values), 0, volume)
-    contacts = np.bincount(row, weights, count)
-    return np.bincount(row, np.nan_to_num(values) * weights, count) / np.where(contacts > 0, contacts, np.nan)

@@ -12,14 +12,14 @@ from planner.read.columns.fields import field_of
 from planner.read.columns.header import Header, choose_table
 from planner.read.columns.labels import is_hourly_rate, label_of
 from planner.read.columns.layout import Layout, demand_layout
-from planner.read.containers.opening import fetch, sheets_of, source_name
+from planner.read.containers.opening import fetch, source_name
 from planner.read.findings import Log, listed, quote, raise_warnings
-from planner.read.logs.asterisk import is_queue_log, queue_log_sheet
+from planner.read.logs.asterisk import sheets_or_calls
 from planner.read.logs.log_layout import LogLayout, is_log, log_layout
 from planner.read.logs.summing import log_demand
 from planner.read.options import ReadOptions, Source
-from planner.read.rows.entries import Entries, read_entries
-from planner.read.rows.lengths import refuse_unread_durations
+from planner.read.rows.entries import Entries, demand_rows, read_entries
+from planner.read.rows.lengths import refuse_unread_lengths
 from planner.read.rows.pools import build_pools
 
 
@@ -49,13 +49,12 @@ def read_with_layout(
 ) -> tuple[Demand, Layout | LogLayout]:
     name = source_name(source, "the demand table")
     log = Log(name, rejected={} if skip_bad_pools else None)
-    content = fetch(source, options, log)
-    sheets = [queue_log_sheet(content, log)] if is_queue_log(content) else sheets_of(content, options, log)
+    sheets = sheets_or_calls(fetch(source, options, log), options, log)
     layout = choose_table(sheets, field_of, partial(_layout, options=options), options, log)
     _note_columns(layout, log)
     if isinstance(layout, LogLayout):
         return log_demand(name, layout, options, log), layout
-    entries = read_entries(layout, options, log)
+    entries = read_entries(demand_rows(layout, options, log), layout, options)
     _warn_of_merged_teams(entries, log)
     pools = build_pools(entries, options)
     if layout.across == "class":
@@ -65,7 +64,7 @@ def read_with_layout(
         log.note(f"The columns {listed(headers)} were added up as classes.")
     _refuse_hourly_rates(layout, pools, options, log)
     if options.interval is None and "length" not in layout.keys:
-        refuse_unread_durations(layout.header, layout.roles(), {pool.timeline.length for pool in pools}, log)
+        refuse_unread_lengths(layout, {pool.timeline.length for pool in pools}, log)
     if not any(pool.volume.any() for pool in pools):
         log.warn("Every volume is zero.")
     log.warnings += minutes_slip(options.aht or "", "aht", SHORTEST_USUAL_AHT)

@@ -83,7 +83,11 @@ class Rows:
             row = int(found[first])
             self.log.rejected.setdefault(self.pool_names[pool], self.error(row, describe(row)).message)
 
-    def count(self, chosen: Mask) -> str:
+    def note_left_out(self, chosen: Mask, why: str) -> None:
+        if chosen.any():
+            self.log.note(f"Left out as {why}: {self.count(chosen)}.")
+
+    def count(self, chosen: Mask | slice = slice(None)) -> str:
         """Such as `1 row (row 7)` or `15 rows (the first is row 7)`."""
         lines = np.unique(self.lines[chosen])
         return f"{count_of(len(lines), 'row')} ({'the first is ' if len(lines) > 1 else ''}row {lines[0]})"

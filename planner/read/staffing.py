@@ -1,6 +1,6 @@
 """Reading a headcount for each interval: a planner's own table, or a plan as CSV, workbook or JSON."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from planner.read.cells import Column, Sheet
 from planner.read.clock import DAY
 from planner.read.columns.body import data_rows, load_body
 from planner.read.columns.fields import TIME_FIELDS, best_column, field_of, free_labels, time_columns
-from planner.read.columns.header import Header, choose_table
+from planner.read.columns.header import Fields, Header, choose_table
 from planner.read.columns.labels import names_duration
 from planner.read.columns.layout import STAFFING_FIELDS
 from planner.read.columns.row_times import Starts, read_starts
@@ -26,16 +26,9 @@ from planner.read.containers.spreadsheet import is_called
 from planner.read.findings import Floats, Ints, Log, Rows, quote, raise_warnings
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, Source, stated_length
-from planner.read.rows.lengths import across_clock_changes, refuse_unread_durations
+from planner.read.rows.lengths import across_clock_changes, refuse_unread_lengths
 from planner.read.rows.placing import place, with_length
 from planner.read.rows.spellings import rows_by_pool, with_pools
-
-
-@dataclass(frozen=True, eq=False)
-class _Layout:
-    header: Header
-    places: dict[str, int]
-    guessed: bool = False
 
 
 def read_staffing(source: Source | Staffing, options: ReadOptions | None = None) -> Staffing:
@@ -53,16 +46,15 @@ def read_staffing(source: Source | Staffing, options: ReadOptions | None = None)
     log = Log(name)
     sheets = _sheets(source, options, log)
     layout = choose_table(sheets, field_of, partial(_layout, options=options), options, log, "staffing_sheet")
-    figures = {field: at for field, at in layout.places.items() if field in STAFFING_FIELDS}
-    body = data_rows(load_body(layout.header, layout.places.values(), log), layout.places, figures.values())
-    columns = {field: body.columns[at] for field, at in layout.places.items()}
+    figures = {field: at for field, at in layout.keys.items() if field in STAFFING_FIELDS}
+    body = data_rows(load_body(layout.header, layout.keys.values(), log), layout.keys, figures.values())
+    columns = {field: body.columns[at] for field, at in layout.keys.items()}
     rows = with_pools(body.rows, columns.get("pool"))
     starts = read_starts({field: columns[field] for field in TIME_FIELDS if field in columns}, options, rows)
     counts = _figures(columns, layout.header.sheet.separator, options, rows)
     pools = tuple(_pool(pool, chosen, starts, counts, options, rows) for pool, chosen in rows_by_pool(rows))
     if starts.lengths is None and options.interval is None:
-        lengths = {pool.timeline.length for pool in pools}
-        refuse_unread_durations(layout.header, layout.places.values(), lengths, log)
+        refuse_unread_lengths(layout, {pool.timeline.length for pool in pools}, log, unknown_too=True)
     raise_warnings(log.warnings)
     return Staffing(pools, name, tuple(log.notes), tuple(log.warnings))
 
@@ -75,7 +67,7 @@ def _sheets(source: Source, options: ReadOptions, log: Log) -> list[Sheet]:
     return [sheet for sheet in sheets if is_called(sheet.title, "Intervals")] or sheets
 
 
-def _layout(header: Header, log: Log, options: ReadOptions) -> _Layout:
+def _layout(header: Header, log: Log, options: ReadOptions) -> Fields:
     header = with_times_joined(header, options, log)
     forced = {
         field: header.place_of(field, name, log)
@@ -102,7 +94,7 @@ def _layout(header: Header, log: Log, options: ReadOptions) -> _Layout:
             )
     if "servers" in places and header.names[places["servers"]].lower() != "servers":
         log.note(f"Read {quote(header.shown(places['servers']))} as servers.")
-    return _Layout(header, places)
+    return Fields(header, places)
 
 
 def _figures(

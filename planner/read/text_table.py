@@ -13,7 +13,7 @@ from planner.core.messages import option
 from planner.read.cells import Column, squash, unguard
 from planner.read.columns.body import Body, load_body
 from planner.read.columns.fields import undecided
-from planner.read.columns.header import Header, choose_table
+from planner.read.columns.header import Fields, Header, choose_table
 from planner.read.columns.labels import without_brackets
 from planner.read.columns.layout import FIELDS, STAFFING_FIELDS
 from planner.read.columns.split_times import PARTS
@@ -38,7 +38,7 @@ class Row(NamedTuple):
 class TextTable:
     """`headers` gives each field's header as it was written, with any unit.
 
-    `others` has the cells, a row each, of every column that matched no field, and `unused` their headers.
+    `others` has the cells, a row each, of every column that matched no field.
     """
 
     source: str
@@ -47,17 +47,6 @@ class TextTable:
     notes: tuple[str, ...] = ()
     others: Mapping[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-
-    @property
-    def unused(self) -> tuple[str, ...]:
-        return tuple(self.others)
-
-
-@dataclass(frozen=True, eq=False)
-class _Layout:
-    header: Header
-    places: dict[str, int]
-    guessed: bool = False
 
 
 def read_table(
@@ -83,10 +72,10 @@ def read_table(
     sheets = sheets_of(fetch(source, options, log), options, log, sheet_option)
     layout = choose_table(sheets, partial(_field_of, known=known), decide, options, log, sheet_option)
     header = layout.header
-    spare = [place for place in header.filled() if place not in layout.places.values()]
-    body = load_body(header, layout.places.values() or spare, log, also=spare)
-    body = _without_totals(body, next(iter(layout.places.values() or spare)))
-    columns = {field: body.columns[place] for field, place in layout.places.items()}
+    spare = [place for place in header.filled() if place not in layout.keys.values()]
+    body = load_body(header, layout.keys.values() or spare, log, also=spare)
+    body = body.without(body.columns[next(iter(layout.keys.values() or spare))].where(is_total), "totals")
+    columns = {field: body.columns[place] for field, place in layout.keys.items()}
     texts = _with_decimal_points(columns, layout.header.sheet.separator, options, body)
     rows = (
         Row(line, {field: unguard(texts[field][column.codes[row]]) for field, column in columns.items()})
@@ -107,7 +96,7 @@ def _field_of(name: str, known: Mapping[str, str]) -> str:
 
 def _layout(
     header: Header, log: Log, known: Mapping[str, str], required: Collection[str], options: ReadOptions
-) -> _Layout:
+) -> Fields:
     fields = list(dict.fromkeys(known.values()))
     places = {}
     for field, name in options.columns.items():
@@ -133,14 +122,7 @@ def _layout(
             f"no column gives the {missing[0]}. The columns are {header.listing()}.",
             f"Add it, or name it with {option('column', missing[0] + '=HEADER')}.",
         )
-    return _Layout(header, places, guessed=len(places) < 2 and not required)
-
-
-def _without_totals(body: Body, place: int) -> Body:
-    totals = body.columns[place].where(is_total)
-    if totals.any():
-        body.rows.log.note(f"Left out as totals: {body.rows.count(totals)}.")
-    return body.without(totals)
+    return Fields(header, places, guessed=len(places) < 2 and not required)
 
 
 def _with_decimal_points(

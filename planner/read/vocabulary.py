@@ -1,4 +1,4 @@
-"""The words that headers use, in English, Spanish, Portuguese, German and French, without accents."""
+"""The words that headers use, without accents: chiefly English, Spanish, Portuguese, German and French."""
 
 
 def _words(text: str) -> frozenset[str]:
@@ -14,7 +14,7 @@ def _ranked(*tiers: str) -> dict[str, int]:
 CLASS = _ranked(
     "class classname clase classe klasse customerclass priorityclass serviceclass",
     "planninggroup queue queuename cola fila warteschlange filedattente file priority prioridad prioridade "
-    "prioritat prioritaet priorite",
+    "prioritat prioritaet priorite coda wachtrij kolejka kuyruk",
     "skill skillname skillgroup split splitskill habilidad habilidade competence contacttype calltype "
     "tipodellamada tipodechamada anrufart typedappel",
     "segment segmento tier category categoria kategorie categorie type tipo typ service servicio servico "
@@ -31,7 +31,7 @@ SITE = _words(
 SERVERS = _ranked(
     "servers",
     "agents staff staffing headcount agentes atendentes operadores servidores agenten mitarbeiter effectif "
-    "effectifs conseillers",
+    "effectifs conseillers operatori medewerkers",
     "required requiredagents agentsrequired requiredstaff staffrequired agentsneeded requirement need "
     "requeridos agentesrequeridos necessarios bedarf besoin fte positions",
 )
@@ -48,8 +48,8 @@ INTERVAL = _words(
     "creneau zeitraum zeitstempel zeitpunkt startzeit horodatage ds bucket halfhour half"
 )
 DATE = _words("date day fecha dia data datum tag jour weekday dow wochentag semana semaine week")
-HOUR = _words("hour hr hora stunde heure")
-TIME = HOUR | _words("time horario horaria uhrzeit zeit horaire")
+HOUR = _words("hour hr hora stunde heure ora godzina saat")
+TIME = HOUR | _words("time horario horaria uhrzeit zeit horaire tijd")
 END = _words(
     "end ending to ends until till thru stop finish fin fim final termino hasta ate ende bis endzeit"
 )
@@ -57,7 +57,7 @@ YEAR = _words("year yr yyyy ano anio jahr annee")
 MONTH = _words("month mes monat mois")
 DAY_OF_MONTH = _words("day dayofmonth dom dia tag jour")
 MINUTE = _words("minute min minuto")
-LENGTH = _words("duration length duracion duracao dauer lange duree minutes mins")
+LENGTH = _words("duration length duracion duracao dauer lange duree durata duur minutes mins")
 TIME_NOISE = _words("utc gmt local of the de del da do du la d call contact forecast min minute")
 
 OFFERED = _words(
@@ -75,10 +75,10 @@ COUNT = _words(
     "forecast forecasted fcst predicted expected count number quantity qty prevision pronostico previsto "
     "previstas cantidad previsao quantidade qtd qtde prognose anzahl menge nombre prevus"
 )
-AHT = _words("aht tmo tma tmt dmt bearbeitungszeit bearbeitungsdauer")
+AHT = _words("aht tmo tma tmt dmt bearbeitungszeit bearbeitungsdauer afhandeltijd")
 HANDLING = _words(
     "handle handling service task call contact operacion atencion manejo gestion servicio llamada "
-    "atendimento operacao operacional chamada traitement appel"
+    "atendimento operacao operacional chamada traitement appel gestione"
 )
 TALK = _words(
     "talk conversacion conversacao falado gesprachszeit gespraechszeit gesprachsdauer conversation dmc"
@@ -95,7 +95,7 @@ HANDLED = _words(
 )
 ABANDONED = _words(
     "abandoned abandon abandons aban aband abn abandonadas abandonados abandonos abgebrochen abgebrochene "
-    "abandonnes"
+    "abandonnes abbandonate opgehangen afgehaakt porzucone kacan tappade"
 )
 # Figures that sit beside the demand in a report, and are neither volume nor handle time.
 OTHER_MEASURE = ABANDONED | _words(
@@ -112,7 +112,7 @@ LEVEL = _words("level nivel niveau")
 # Columns with these words are versions of one forecast, and never classes.
 VERSION = COUNT | _words("actual actuals planned plan budget real reel ist soll previous last ly lower upper")
 FILLER = _words(
-    "total actual actuals planned no num nb nr n q of per in for de del da do por pro par d des interval "
+    "total actual actuals planned no num nb nr n q of per in for de del da do por pro par d di des interval "
     "hour call contact llamada chamada up work"
 )
 UNITS = {
@@ -132,25 +132,26 @@ MAYBE_TOTAL = _words("general geral global all overall combined todos todas alle
 
 # Numbered from 0.
 WEEKDAYS = _ranked(
-    "monday mon mo lunes lun lu segunda seg montag lundi",
-    "tuesday tue tues tu martes mar ma terca ter dienstag di mardi",
-    "wednesday wed weds we miercoles mie quarta qua mittwoch mi mercredi mer me",
-    "thursday thu thur thurs th jueves jue ju quinta qui donnerstag do jeudi jeu je",
-    "friday fri fr viernes vie vi sexta sex freitag vendredi ven ve",
-    "saturday sat sa sabado sab samstag sonnabend samedi sam",
-    "sunday sun su domingo dom sonntag so dimanche dim",
+    "monday mon mo lunes lun lu segunda seg montag lundi lunedi maandag poniedziałek",
+    "tuesday tue tues tu martes mar ma terca ter dienstag di mardi martedi dinsdag wtorek",
+    "wednesday wed weds we miercoles mie quarta qua mittwoch mi mercredi woensdag mercoledi sroda mer me",
+    "thursday thu thur thurs th jueves jue ju quinta qui donnerstag do jeudi jeu je giovedi donderdag "
+    "czwartek",
+    "friday fri fr viernes vie vi sexta sex freitag vendredi venerdi vrijdag piatek ven ve",
+    "saturday sat sa sabado sab samstag sonnabend samedi sabato zaterdag sobota sam",
+    "sunday sun su domingo dom sonntag so dimanche domenica zondag niedziela dim",
 )
 MONTHS = _ranked(
-    "january jan enero ene janeiro januar janvier janv",
-    "february feb febrero fevereiro fev februar fevrier fevr",
-    "march mar marzo marco marz maerz mrz mars",
-    "april apr abril abr avril avr",
-    "may mayo maio mai",
-    "june jun junio junho juni juin",
-    "july jul julio julho juli juillet juil",
-    "august aug agosto ago aout",
-    "september sep sept septiembre setiembre setembro set septembre",
-    "october oct octubre outubro out oktober okt octobre",
+    "january jan enero ene janeiro januar janvier janv gennaio januari",
+    "february feb febrero fevereiro fev februar fevrier fevr febbraio februari",
+    "march mar marzo marco marz maerz mrz mars maart",
+    "april apr abril abr avril avr aprile",
+    "may mayo maio mai maggio mei",
+    "june jun junio junho juni juin giugno",
+    "july jul julio julho juli juillet juil luglio",
+    "august aug agosto ago aout augustus",
+    "september sep sept septiembre setiembre setembro set septembre settembre",
+    "october oct octubre outubro out oktober okt octobre ottobre",
     "november nov noviembre novembro novembre",
-    "december dec diciembre dic dezembro dez dezember decembre",
+    "december dec diciembre dic dezembro dez dezember decembre dicembre",
 )

@@ -79,7 +79,7 @@ class Check(StudyResult):
             Column("header", "Column", [header for header, _ in self.columns]),
             Column("field", "Read as", [field or "not used" for _, field in self.columns]),
         ]
-        measured = measured_inputs(demand)
+        measured, largest = measured_inputs(demand), chosen_pools(pools, lambda pool: (0, pool.load.sum()))
         figures += options_to_paste(measured)
         tables = [Table("columns", "Columns", columns), _class_table(pools), measured_table(measured)]
         return Document(
@@ -93,7 +93,7 @@ class Check(StudyResult):
                 Section(
                     "table", "How the table was read", [*tables, _pool_table(pools)] if pools[1:] else tables
                 ),
-                *(_chart_section(pool, len(pools)) for pool in chosen_pools(pools, _size)),
+                *(_chart_section(pool, len(pools)) for pool in largest),
             ],
             notes=self.notes,
             warnings=self.warnings,
@@ -174,10 +174,6 @@ def _class_table(pools: tuple[PoolDemand, ...]) -> Table:
         Column("work_hours", "Hours of work", rows["work_hours"], "number"),
     ]
     return Table("classes", "Classes", columns)
-
-
-def _size(pool: PoolDemand) -> tuple[float, float]:
-    return 0.0, float(pool.load.sum())
 
 
 def _chart_section(pool: PoolDemand, pools: int) -> Section:

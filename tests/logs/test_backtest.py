@@ -116,18 +116,47 @@ def test_a_forecast_alone_is_refused():
 @pytest.mark.parametrize("more", [[], ["--patience", "none"], ["--carry-over"], ["--sla", "abandon/5%@day"]])
 def test_every_format(tmp_path, more):
     files = [tmp_path / f"backtest.{suffix}" for suffix in ("csv", "json", "xlsx", "html")]
-    words = [
-        "backtest",
-        DATA / "calls.csv",
-        "--staffing",
-        DATA / "staffing.csv",
-        "--forecast",
-        DATA / "day.csv",
-    ]
+    calls, forecast = tmp_path / "calls.csv", tmp_path / "forecast.csv"
+    pd.read_csv(DATA / "calls.csv", nrows=300).to_csv(calls, index=False)
+    pd.read_csv(DATA / "day.csv", nrows=12).to_csv(forecast, index=False)
+    words = ["backtest", calls, "--staffing", DATA / "staffing.csv", "--forecast", forecast]
     words += ["--sla", "80/30", *more, *(f"--output={path}" for path in files)]
     done = CliRunner().invoke(app, list(map(str, words)))
     assert done.exit_code == 0, done.exception
-    values = json.loads(files[1].read_text())
+    values, sheet = json.loads(files[1].read_text()), pd.read_excel(files[2], "Intervals", engine="calamine")
     assert (values["pools"][0]["patience"] is None) == ("none" in more)
-    assert len(pd.read_csv(files[0])) == len(values["intervals"]) == len(pd.read_excel(files[2], "Intervals"))
+    assert len(pd.read_csv(files[0])) == len(values["intervals"]) == len(sheet)
     assert "From the forecast to what happened" in files[3].read_text(encoding="utf-8")
+
+
+def report(**figures):
+    return pd.DataFrame({"time": ["23:00", "23:30", "00:00"], "offered": [50, 50, 100], "aht": 60, **figures})
+
+
+@pytest.mark.parametrize(
+    "figures",
+    [
+        {"SL": [90, 70, 40]},
+        {"Service level (20 s)": [0.9, 0.7, 0.4], "Out of SLA": [5, 15, 60]},
+        {"Answered in SL": [45, 35, 40]},
+        {"SL %": ["100%", "N/A", "40%"]},
+    ],
+)
+def test_the_ways_in_which_a_report_gives_its_service(figures):
+    errors = planner.backtest(report(**figures), "80/20", 6).classes_frame()
+    assert errors["achieved"].tolist() == pytest.approx([0.6])
+
+
+def test_a_reports_service_level_is_not_compared_at_another_threshold():
+    actuals = report(**{"Service level 60 seconds": 0.9})
+    with pytest.raises(InputError, match="threshold"):
+        planner.backtest(actuals, "80/20", 6)
+    both = planner.backtest(actuals, ["80/20", "95/60"], 6).classes_frame()
+    assert len(both) == 1 and "95%" in both["target"][0]
+
+
+def test_a_numbered_class_is_called_a_class_in_charts(tmp_path):
+    report(SL=0.9, priority=0).to_csv(actuals := tmp_path / "report.csv", index=False)
+    words = ["backtest", str(actuals), "--servers=6", "--sla=80/20", f"--output={tmp_path / 'page.html'}"]
+    assert CliRunner().invoke(app, words).exit_code == 0
+    assert "Class 0, over time" in (tmp_path / "page.html").read_text(encoding="utf-8")

@@ -167,3 +167,66 @@ def test_abandonment_in_a_file_is_mentioned_once_unless_there_is_patience(read):
         assert sum("patience" in note.settings for note in planner.plan(demand, "80/20").notes) == 1
         patient = planner.plan(demand, planner.Settings("80/20", patience="3m"))
         assert not any("patience" in note.settings for note in patient.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # The queue is joined after the contact starts.
+        "Initiation timestamp,Enqueue timestamp,Talk\n08:59:40,09:00:07,150\n09:20:11,09:20:41,",
+        "Contact ID,Start,Phone number,Talk\na,09:01:07,5550100,150\nb,09:20:41,5550101,",
+        "calldate,channel,billsec\n2027-02-15 09:01:07,SIP/t-01,150\n2027-02-15 09:20:41,SIP/t-02,0",
+        "Start,Type,Talk\n09:01:07,Incoming,150\n09:20:41,Incoming,0\n09:22:13,Outgoing,900",
+        "Start,Disposition,Talk\n09:01:07,Blocked card,100\n09:05:29,Lost card,200\n09:20:41,Test,9",
+        "Start,Result,Wait,Duration\n09:01:07,Answered,20,170\n09:20:41,Abandoned,35,35",
+        "Start,Wait,Total duration,Wrap\n09:01:07,20,140,30\n09:20:41,35,35,0",
+        "Start,Result,Wait,Duration\n09:01:07,Answered,20,150\n09:20:41,Abandoned,35,0",
+        "Start,Talk\n09:01:07,150\n09:20:41,\\N\nTotal:,150",
+        "Start,Talk\n2027-02-15 09:01:07,150\n2027-02-15 09:20:41,0\n0000-00-00 00:00:00,5",
+        "Start,Talk\n2027-02-15 09:01:07,150\n2027-02-15 09:20:41,0\n1970-01-01 00:00:00,5",
+        "Start,Queue,Talk\n09:01:07,a,150\n09:20:41,a,0\n09:21:13,,0",
+        # Two phones ring for the first call.
+        "uniqueid,Start,Disposition,billsec\n1.1,09:01:07,NO ANSWER,0\n1.1,09:01:07,ANSWERED,150\n"
+        "1.2,09:20:41,NO ANSWER,0",
+    ],
+)
+def test_what_exports_hold_besides_the_queues_contacts(read, text):
+    assert figures(read(text)) == [[2, 150]]
+
+
+def test_a_duration_that_may_include_the_wait_is_warned_of(read):
+    text = "Start,Wait,Duration\n09:01:07,20,170\n09:20:41,35,130"
+    assert "may include the wait" in read(text).warnings[0]
+    assert not read(text, columns={"talk": "Duration"}).warnings
+
+
+def test_a_transfer_counts_in_each_queue(read):
+    result = read("Call ID,Start,Queue,Talk\n1,09:01,a,20\n1,09:01,b,150\n1,09:07,b,50")
+    assert figures(result) == [[1, 20], [2, 100]]
+    assert "1 row (row 4)" in result.warnings[0]
+
+
+def test_queue_logs_joined_in_any_order_or_dumped_from_a_database(read):
+    lines, expected = QUEUE_LOG.splitlines(), figures(read(QUEUE_LOG))
+    rows = [(line.split("|") + [""] * 5)[:10] for line in lines]
+    dated = [[str(pd.Timestamp(int(time), unit="s")), *rest] for time, *rest in rows]
+    header = "time,callid,queuename,agent,event,"
+    for text in (
+        lines[6:] + lines[:6],
+        lines[:9] + lines[2:],
+        map("|".join, dated),
+        [header + "data1,data2,data3,data4,data5", *map(",".join, dated)],
+        [header + "data", *(",".join([*row[:5], "|".join(row[5:])]) for row in rows)],
+    ):
+        assert figures(read("\n".join(text))) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Call ID,Timestamp,Aantal,Talk time\n1,09:00,30,200\n2,09:30,12,210",
+        "time,Aantal,wait\n09:01,30,4\n09:02,2,4\n09:03,7,9\n09:04,3,1",
+    ],
+)
+def test_counts_under_an_unknown_header_are_not_single_contacts(read, text):
+    assert read(text, aht=60).to_frame()["volume"].sum() == 42

@@ -148,3 +148,13 @@ def test_doubt_is_asked_about(refusal, text):
 def test_outcomes_do_not_hide_a_class(read, text):
     demand = read(text, aht=60)
     assert (demand.classes, demand.pools[0].volume.sum()) == (("Sales", "Care"), 300)
+
+
+def test_a_headcount_or_the_abandoned_beside_the_volume_is_no_class(read, refusal):
+    rng = np.random.default_rng(1)
+    offered = rng.poisson(25 + 60 * np.sin(np.linspace(0, np.pi, 40)))
+    lost = rng.binomial(offered, 0.07)
+    table = pd.DataFrame({"time": pd.date_range("2027-03-15", periods=40, freq="30min"), "Xa": offered})
+    assert "follows 'Xa' closely" in refusal(table.assign(Xb=offered // 6 + 5), aht=60)
+    for more in ({"Opgehangen": lost}, {"Xb": offered - lost, "Abandoned": lost}):
+        assert read(table.assign(**more), aht=60).to_frame()["volume"].tolist() == offered.tolist()

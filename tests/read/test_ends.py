@@ -78,3 +78,24 @@ def test_demand(read, refusal):
     assert read("start,Duration,volume / 08:00,60,2 / 09:00,60,5", aht=60).pools[0].timeline.length == 3600
     demand = read("interval,volume / 08:00-09:00,2 / 09:00-13:00,5", aht=60, interval="1h")
     assert "that volume is not planned" in demand.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "column", ["Einde / 08:00,5,10:00", "Shift length / 08:00,5,2h", "Czas (min) / 08:00,5,120"]
+)
+def test_a_staffing_tables_ends_under_an_unknown_header_are_asked_about(saved, column):
+    with pytest.raises(InputError, match="call it End or Duration"):
+        read_staffing(saved("Start,Agents," + column))
+
+
+def test_two_unknown_times_beside_a_date_are_a_start_and_an_end(saved):
+    text = "Data;Inizio;Fine;Operatori / 15/03/2027;08:00;12:00;5 / 15/03/2027;12:00;18:00;7"
+    pool = read_staffing(saved(text)).pools[0]
+    assert pool.servers.sum() * pool.timeline.length == 62 * 3600
+
+
+def test_a_span_that_fits_within_its_row_is_no_end(saved):
+    assert (
+        read_staffing(saved("Start,Agents,Break (min) / 08:00,5,15 / 09:00,6,30")).pools[0].timeline.length
+        == 3600
+    )

@@ -19,7 +19,7 @@ def test_text_with_titles_units_and_decimal_commas(saved):
         (4, {"name": "early", "start": "8:00", "length": "7.5 h", "cost": "1234.50 €", "days": "1,2,3"}),
         (6, {"name": "late", "start": "14:00", "length": "8", "cost": "1200", "days": "6,7"}),
     )
-    assert (table.unused, table.headers["cost"]) == (("Colour",), "Cost (EUR)")
+    assert (tuple(table.others), table.headers["cost"]) == (("Colour",), "Cost (EUR)")
 
 
 def test_workbook_and_frame(workbook):

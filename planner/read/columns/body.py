@@ -27,9 +27,13 @@ class Body:
             self.rows.take(rows), {place: column.take(rows) for place, column in self.columns.items()}
         )
 
-    def without(self, dropped: Mask) -> "Body":
+    def without(self, dropped: Mask, why: str = "") -> "Body":
+        """The other rows. With `why`, a note says how many were left out."""
         if dropped.all():
-            raise self.rows.log.error("there are no rows of data beneath the header.", "Add at least one.")
+            left_out = f" but those left out as {why}" if why else ""
+            raise self.rows.log.error(f"there are no rows of data beneath the header{left_out}.", "Add one.")
+        if why:
+            self.rows.note_left_out(dropped, why)
         return self.take(~dropped) if dropped.any() else self
 
     def all_blank(self, places: Collection[int]) -> Mask:
@@ -83,10 +87,7 @@ def data_rows(body: Body, keys: Mapping[str, int], figures: Collection[int]) -> 
     if all(body.columns[place].holds_timestamps and not body.columns[place].blank.any() for place in when):
         return body
     for find, what in ((_headers, "repeated header"), (_totals, "totals"), (_footnotes, "notes")):
-        dropped = find(body, when, figures)
-        if dropped.any():
-            body.rows.log.note(f"Left out as {what}: {body.rows.count(dropped)}.")
-            body = body.without(dropped)
+        body = body.without(find(body, when, figures), what)
     return _with_dates_filled(body, keys["date"]) if {"date", "time"} <= keys.keys() else body
 
 

@@ -165,7 +165,10 @@ def shadows(values: Floats, leader: Floats) -> bool:
             or ((beneath or unlike) and _correlation(values, leader) > 0.8)
         )
     # Smooth forecasts have no scatter, so closeness counts only where the leader is rough.
-    return ratio >= 0.45 and scatter < 0.5 and rough
+    # A headcount keeps to a small share of the volume more steadily than other contacts could.
+    steady = scatter < 0.35 and len(values) >= 2 * _ROWS_FOR_A_PATTERN and values.mean() >= 3
+    steady = steady and _is_whole(leader) and not in_proportion(values, leader)
+    return rough and (steady or (ratio >= 0.45 and scatter < 0.5))
 
 
 def _strangers(figures: Figures) -> Iterator[Finding]:

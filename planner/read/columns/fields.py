@@ -69,7 +69,7 @@ def time_columns(header: Header, forced: Mapping[str, int], log: Log) -> dict[st
     }
     if any(kind and place not in months for place, kind in starts.items()):
         starts = {place: kind for place, kind in starts.items() if place not in months}
-    if not any(labels[place].field for place in starts if starts[place]):
+    if not any(labels[place].field for place in starts if starts[place] in ("stamp", "time")):
         # Of two unnamed columns of times, one may be the other's end.
         ends += [p for p in starts if any(_is_end_of(header, p, q) for q in starts if starts[q] == starts[p])]
         starts = {place: kind for place, kind in starts.items() if place not in ends}

@@ -1,10 +1,11 @@
 """Finding a table's header among titles and notes, and the sheet that holds the table."""
 
+import dataclasses
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
@@ -101,13 +102,20 @@ class Header:
         return places[0]
 
 
-class _Decided(Protocol):
-    @property
-    def guessed(self) -> bool:
-        """Whether the columns were told by their cells, for want of known headers."""
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """The places of a table's fields. They are `guessed` if told by their cells, not their headers."""
+
+    header: Header
+    keys: Mapping[str, int]
+    guessed: bool = dataclasses.field(default=False, kw_only=True)
+
+    def roles(self) -> dict[int, str]:
+        """What each column that is used was taken for."""
+        return dict(sorted((place, name) for name, place in self.keys.items()))
 
 
-Decision = TypeVar("Decision", bound=_Decided)
+Decision = TypeVar("Decision", bound=Fields)
 
 
 def choose_table(
@@ -181,7 +189,7 @@ def _no_table(sheets: Sequence[Sheet], log: Log) -> InputError:
     return log.error("no header row was found.", "Name the columns in a row above the data.")
 
 
-def _fitting(headers: list[Header], decide: Callable[[Header, Log], _Decided], log: Log) -> list[Header]:
+def _fitting(headers: list[Header], decide: Callable[[Header, Log], Fields], log: Log) -> list[Header]:
     certain: list[Header] = []
     guessed: list[Header] = []
     for header in headers:

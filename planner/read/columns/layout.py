@@ -7,7 +7,7 @@ from planner.core.messages import option
 from planner.read import vocabulary
 from planner.read.cells import squash, unguard
 from planner.read.columns.fields import TIME_FIELDS, best_column, free_labels, time_columns
-from planner.read.columns.header import Header
+from planner.read.columns.header import Fields, Header
 from planner.read.columns.labels import HANDLE_TIME_FIELDS, Label, label_of, paired_labels
 from planner.read.columns.predictions import series_column
 from planner.read.columns.shapes import Series
@@ -22,22 +22,19 @@ STAFFING_FIELDS = ("servers", "scheduled", "shrinkage")
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Layout(Fields):
     """`keys` are the columns that say when and whose a row is.
 
     `across` is as in `Shape`. Rows that differ only in `details`, such as language, are added together.
     """
 
-    header: Header
-    keys: Mapping[str, int]
     series: tuple[Series, ...]
     across: str = ""
     details: tuple[int, ...] = ()
-    guessed: bool = False
 
     def roles(self) -> dict[int, str]:
         """What each column that is used was taken for."""
-        roles = {place: name for name, place in self.keys.items()} | dict.fromkeys(self.details, "detail")
+        roles = super().roles() | dict.fromkeys(self.details, "detail")
         for series in self.series:
             counts = {"volume": series.volume}
             if series.abandoned is not None:
@@ -74,9 +71,9 @@ def demand_layout(header: Header, log: Log, options: ReadOptions) -> Layout:
     figures = {p: label for p, label in labels.items() if label.field in (*HANDLE_TIME_FIELDS, "handled")}
     series = tuple(replace(one, handling=_handling(one, header, figures, log)) for one in shape.series)
     # A Genesys Cloud history splits each queue by skill set and language.
-    details = tuple(place for place in labels if squash(header.names[place]) in ("skillset", "language"))
     split = "class" in keys and any(label_of(name).field == "channel" for name in header.names)
-    return Layout(header, keys, series, shape.across, (*added, *(details if split else ())), shape.guessed)
+    details = [place for place in labels if split and squash(header.names[place]) in ("skillset", "language")]
+    return Layout(header, keys, series, shape.across, (*added, *details), guessed=shape.guessed)
 
 
 def _refuse_unread_days(header: Header, labels: Mapping[int, Label], log: Log) -> None:

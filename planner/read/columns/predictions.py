@@ -20,7 +20,7 @@ _QUANTILE = re.compile(
 _MEDIAN = re.compile(r"(?P<stem>.*?)[-_ ]*median")
 _MEANS = ("mean", "predictedmean", "pointforecast", "predictions", "prediction")
 NOT_MODELS = ("y", "index", "h", "horizon")
-_SERIES_IDS = ("uniqueid", "itemid")
+_SERIES_IDS = ("uniqueid", "itemid", "series")
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,9 @@ class _Table:
         if len(places) > MOST_CLASSES or all(map(self.is_declared, places)):
             return {}
         named = {self.name(place): place for place in places}
-        found = weigh({name: self.sample.figures[place] for name, place in named.items()}, self.sample.local)
+        # Those abandoned may be what makes two other columns offered and answered.
+        figures = {self.name(p): self.sample.figures[p] for p in (*places, *self.having("abandoned"))}
+        found = (one for one in weigh(figures, self.sample.local) if one.column in named)
         return {named[one.column]: one for one in found if not self.is_declared(named[one.column])}
 
 

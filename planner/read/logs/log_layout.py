@@ -1,8 +1,8 @@
 """Whether a table is a log, and what each of its columns is for."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from planner.core.messages import option
 from planner.read import vocabulary
 from planner.read.cells import squash
 from planner.read.clock import kind_of, parse_clock, split_stamp
-from planner.read.columns.fields import undecided
-from planner.read.columns.header import Header
+from planner.read.columns.fields import best_column, free_labels, undecided
+from planner.read.columns.header import Fields, Header
 from planner.read.columns.labels import label_of, without_brackets
+from planner.read.columns.layout import KEY_FIELDS, STAFFING_FIELDS
 from planner.read.findings import Log, listed
 from planner.read.logs.outcomes import is_outcome_column
 from planner.read.options import ReadOptions
@@ -23,34 +24,30 @@ _LENGTH = r"(?:time|duration|length|in|s|secs?|seconds|ms|mins?|minutes)*"
 _HEADERS = {
     "id": r"(?:call|contact|interaction|conversation|ticket|chat|unique|session)(?:id|ref|reference|uuid)",
     "arrival": rf"(?:call|contact|chat)?(?:arrival|arrived|offered|queued|enqueued?|queueentry|enterqueue|"
-    rf"start|started|initiation|created|received|incoming|llegada|chegada|eingang|arrivee){_TIME}",
+    rf"llegada|chegada|eingang|arrivee){_TIME}",
+    "start": rf"(?:call|contact|chat)?(?:start|started|initiation|created|received|incoming){_TIME}",
     "answer": rf"(?:call|contact|chat)?(?:answer|answered|connect|connected|connectedtoagent|pickup){_TIME}",
     "end": rf"(?:call|contact|chat)?(?:end|ended|hangup|disconnect|disconnected|finished){_TIME}",
     "wait": rf"(?:total|time|timein|timeto|tiempode|tempode|tempsd)?(?:wait|waiting|waited|q|queue|queuewait|"
-    rf"queued|delay|speedofanswer|answer|espera|wartezeit|attente){_LENGTH}",
-    "talk": rf"(?:avg|total|agent)?(?:talk|ser|service|interaction|billsec|conversation){_LENGTH}",
+    rf"queued|delay|speedofanswer|answer|espera|wartezeit|attente|attesa|wachttijd){_LENGTH}",
+    "talk": rf"(?:avg|total|agent)?(?:talk|talking|ser|service|interaction|billsec|"
+    rf"conversation|conversazione|gespreksduur){_LENGTH}",
     "hold": rf"(?:total|customer)?hold{_LENGTH}",
     "wrap": rf"(?:total)?(?:wrap|wrapup|acw|aftercallwork|aftercontactwork){_LENGTH}",
     "aht": rf"(?:total)?(?:aht|handle|handling){_LENGTH}",
-    "duration": r"(?:call|contact|chat)?(?:duration|length|duracion|duracao|dauer|duree)" + _LENGTH,
+    "duration": r"(?:total|call|contact|chat)*(?:duration|length|duracion|duracao|dauer|duree)" + _LENGTH,
     "direction": r"(?:call|contact)?(?:direction|direccion|direcao|richtung|sens)",
 }
 DURATIONS = ("wait", "talk", "hold", "wrap", "aht", "duration")
 # `--column` names one of these only in a log.
-LOG_FIELDS = ("arrival", "answer", "wait", "outcome", "id", "direction")
-_FIELDS = (*LOG_FIELDS, "date", "time", "end", "class", "pool", "channel", "talk", "hold", "wrap", "aht")
+LOG_FIELDS = ("arrival", "answer", "wait", "outcome", "id", "direction", "duration")
+_FIELDS = (*LOG_FIELDS, "date", "time", "end", *KEY_FIELDS, "talk", "hold", "wrap", "aht")
+_BY_MINUTE, _BY_SECOND = 1, 2
+_INBOUND = {"inbound", "incoming", "entrante", "entrant", "eingehend"}
 
 
-@dataclass(frozen=True, eq=False)
-class LogLayout:
-    header: Header
-    keys: Mapping[str, int]
-    guessed: bool = False
-    across: str = "contact"
-
-    def roles(self) -> dict[int, str]:
-        """What each column that is used was taken for."""
-        return dict(sorted((place, name) for name, place in self.keys.items()))
+class LogLayout(Fields):
+    across = "contact"
 
 
 def is_log(header: Header, options: ReadOptions) -> bool:
@@ -61,46 +58,55 @@ def is_log(header: Header, options: ReadOptions) -> bool:
     numeric = [place for place in header.filled() if header.holds_numbers(place)]
     fields = _by_header(header)
     counts = [p for p in numeric if label_of(header.names[p]).field == "volume" and p not in fields]
+    of_a_contact = set(fields.values()) & {"id", "outcome", "answer", "wait", "talk", "duration"}
+    if marks := of_a_contact & {"id", "outcome"}:
+        # Such as `Phone number` or `Hold count`.
+        counts = [place for place in counts if label_of(header.names[place]).rank < 2]
     if any(set(header.samples[place]) - {"0", "1"} for place in counts):
         return False
-    clocks = [_clocks(header, p) for p in header.filled() if fields.get(p) not in DURATIONS]
-    clocks = [own for own in clocks if len(own)]
-    if not clocks:
-        return False
-    of_a_contact = set(fields.values()) & {"id", "outcome", "answer", "wait", "talk", "duration"}
-    may_count = [p for p in numeric if p not in fields and label_of(header.names[p]).field != "class"]
-    if "outcome" in of_a_contact and not may_count and len(of_a_contact) > 1:
-        return True
-    if {"id"} < of_a_contact or all(_is_scattered(own, 60) for own in clocks):
-        return True
-    return bool(of_a_contact) and all(_is_scattered(own, 300) for own in clocks)
+    clocks = {
+        p: own for p in header.filled() if fields.get(p) not in DURATIONS and len(own := _clocks(header, p))
+    }
+    scattered = [_scatter(header, place, own) for place, own in clocks.items()]
+    may_count = [
+        p for p in numeric if p not in fields | clocks and label_of(header.names[p]).field != "class"
+    ]
+    if marks == {"id", "outcome"} or (marks and len(of_a_contact) > 1 and not may_count):
+        return bool(clocks)
+    return min(scattered, default=0) >= (_BY_MINUTE if of_a_contact or not numeric else _BY_SECOND)
 
 
 def log_layout(header: Header, log: Log, options: ReadOptions) -> LogLayout:
-    # Columns that are to be ignored hold a key for now, so that no field takes them.
-    ignored = [name for name in options.columns.get("ignore", "").split(",") if name.strip()]
-    keys = {f"ignore {name}": header.place_of("ignore", name, log) for name in ignored}
+    keys = {}
     for field, name in options.columns.items():
         own = "arrival" if field.lower() == "interval" else field.lower()
         if own in _FIELDS:
             keys[own] = header.place_of(field, name, log)
-        elif own not in ("servers", "scheduled", "ignore"):
+        elif own not in (*STAFFING_FIELDS, "ignore"):
             raise log.error(
                 f"{option('column', field)}: a log has no such field.",
                 f"Its fields are {', '.join(_FIELDS)}.",
             )
     found = {place: field for place, field in _by_header(header).items() if place not in keys.values()}
+    told = set(keys)
     for field in dict.fromkeys(found.values()):
         places = [place for place in found if found[place] == field]
-        if field not in keys and len(places) > 1 and field != "id":
-            raise undecided(field, places, header, log)
-        keys.setdefault(field, places[0])
-    # A contact's bare duration may include its wait, so any plainer column goes first.
-    if "duration" in keys and not ({"talk", "aht"} & keys.keys() or {"answer", "end"} <= keys.keys()):
-        keys["aht"] = keys["duration"]
+        # A contact's start may be before the queue, and its bare duration may include the wait.
+        plainer = {"start": {"arrival", "time"}, "duration": {"talk", "aht"}}.get(field, set())
+        if field in keys or plainer & {*told, *found.values()}:
+            continue
+        own = "arrival" if field == "start" else field
+        if len(places) > 1 and field != "id":
+            raise undecided(own, places, header, log)
+        keys[own] = places[0]
+    if {"answer", "end"} <= keys.keys() and "duration" not in told:
+        keys.pop("duration", None)
     keys |= _time_keys(header, keys, log)
     keys |= _name_keys(header, keys, log)
-    return LogLayout(header, {field: place for field, place in keys.items() if field in _FIELDS})
+    for place in header.filled():
+        if _INBOUND & set(map(squash, header.samples[place])):
+            keys.setdefault("direction", place)
+    return LogLayout(header, keys)
 
 
 def _by_header(header: Header) -> dict[int, str]:
@@ -140,12 +146,16 @@ def _clocks(header: Header, place: int) -> np.ndarray:
     return np.array(seconds if len(seconds) > len(header.samples[place]) / 2 else [], dtype=np.int64)
 
 
-def _is_scattered(clocks: np.ndarray, grid: int) -> bool:
-    """Whether times keep neither to the grid, give or take an export's delay, nor to a step of their own."""
-    off_grid = np.minimum(clocks % grid, -clocks % grid) > grid // 20
-    steps = np.diff(np.unique(clocks))
-    is_regular = len(steps) > 1 and np.unique(steps, return_counts=True)[1].max() > 0.8 * len(steps)
-    return bool(off_grid.mean() > 0.5) and not (is_regular and grid == 60 and steps.min() > 1)
+def _scatter(header: Header, place: int, clocks: np.ndarray) -> int:
+    """How finely times stray from a grid, beyond an export's delay; 0 if they keep their own step."""
+    steps = Counter(np.diff(np.unique(clocks)).tolist())
+    # A busy log has every minute too, but not equally often.
+    rows = Counter(Counter(row[place] for row in header.sheet.head[header.first :] if row[place:]).values())
+    if steps.total() > 1 and all(max(own.values()) > 0.8 * own.total() for own in (steps, rows)):
+        return 0
+    grids = {_BY_SECOND: 60, _BY_MINUTE: 300}
+    off = (fine for fine, g in grids.items() if (np.minimum(clocks % g, -clocks % g) > g // 20).mean() > 0.5)
+    return next(off, 0)
 
 
 def _time_keys(header: Header, keys: Mapping[str, int], log: Log) -> dict[str, int]:
@@ -172,14 +182,12 @@ def _time_keys(header: Header, keys: Mapping[str, int], log: Log) -> dict[str, i
 
 
 def _name_keys(header: Header, keys: Mapping[str, int], log: Log) -> dict[str, int]:
-    labels = {p: label_of(header.names[p]) for p in header.filled() if p not in keys.values()}
-    found = {}
-    for field in {"class", "pool", "channel"} - keys.keys():
-        ranks = {place: label.rank for place, label in labels.items() if label.field == field}
-        ranks = {place: rank for place, rank in ranks.items() if header.samples[place]}
-        best = [place for place, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1:
-            raise undecided(field, best, header, log)
-        if best and not (ranks[best[0]] >= vocabulary.WEAK_CLASS and header.holds_numbers(best[0])):
-            found[field] = best[0]
-    return found
+    labels = {
+        place: label
+        for place, label in free_labels(header, keys.values()).items()
+        if header.samples[place] and not (label.rank >= vocabulary.WEAK_CLASS and header.holds_numbers(place))
+        # Asterisk's channel is a line, such as SIP/trunk-01.
+        if not (label.field == "channel" and "/" in header.samples[place][0])
+    }
+    found = {field: best_column(field, labels, header, log) for field in KEY_FIELDS if field not in keys}
+    return {field: place for field, place in found.items() if place is not None}

@@ -11,17 +11,18 @@ from planner.read.findings import Floats, Ints, Rows, listed, quote
 
 ANSWERED, ABANDONED, LEFT, NO_CONTACT, UNKNOWN = range(5)
 
-# What an outcome's words hold, in the order in which they are tried.
+# Tried in this order, on the whole of an outcome: `Lost card` and `Test drive` are what agents write.
 _WORDS = {
-    NO_CONTACT: r"phantom|^test|spam|blocked|^busy|^failed|^ivr$|outbound|afterhours|outofhours",
-    LEFT: r"timeout|timedout|overflow|voicemail|^exit|flowout|callback",
-    ABANDONED: r"aband|^hang|^hung|missed|^lost|dropped|^unanswered|^no(t)?answer|^unhandled|perdid|perdu|"
-    r"noatendid|naoatendid|nocontestad|verloren|abgebrochen|aufgelegt|nichtangenommen",
-    ANSWERED: r"^answer|^agent|handled|^served|^connect|^complete|^resolved|^transfer|atendid|contestad|"
-    r"angenommen|beantwortet|repondu|decroche|^traite",
+    NO_CONTACT: r"phantom|test|spam|blocked|busy|failed|congestion|ivr|outbound.*|afterhours|outofhours",
+    LEFT: r".*(timeout|timedout|overflow|voicemail|flowout).*|exit.*|callback",
+    ABANDONED: r".*abb?and.*|hang(up)?|hungup|missed|lost|dropped|cancell?ed|un(answered|handled)|persa|"
+    r"not?answer(ed)?|perd(id.|ue?)|na?o(atendid|contestad).|verloren|abgebrochen|aufgelegt|nichtangenommen",
+    ANSWERED: r"(answer|agent|handled|served|connect|complete|resolved|transfer|accepted|atendid|contestad|"
+    r"angenommen|beantwo|repondu|decroche|traite|rispost).*",
 }
+_CALL = "(?:call|caller|customer|contact|llamada|chamada|appel|anruf)?"
 _HEADER = re.compile(
-    r"(?:call|contact|final)?(?:outcome|status|disposition|result|resultado|estado|ergebnis)"
+    r"(?:call|contact|final|completion|action)?(?:outcome|status|disposition|result|resultado|estado|ergebnis|esito)"
 )
 _YES = {"y", "yes", "true", "1", "t", "si", "s", "sim", "ja", "j", "oui", "o"}
 _NO = {"n", "no", "false", "0", "f", "nao", "nein", "non"}
@@ -61,10 +62,11 @@ def read_outcomes(column: Column | None, talk: Floats | None, rows: Rows) -> Int
 
 
 def _outcome(key: str) -> int:
-    return next((outcome for outcome, words in _WORDS.items() if re.search(words, key)), UNKNOWN)
+    found = (own for own, words in _WORDS.items() if re.fullmatch(f"{_CALL}(?:{words}){_CALL}", key))
+    return next(found, UNKNOWN)
 
 
 def _flagged(name: str) -> int | None:
     """The outcome that a yes means in a column of this name."""
-    outcome = _outcome(re.sub(r"^(?:is|was|call|contact)", "", name))
+    outcome = _outcome(re.sub(r"^(?:is|was)|(?:s|flag|yn)$", "", name))
     return outcome if outcome in (ANSWERED, ABANDONED) and not name.startswith(_NOT_FLAGS) else None

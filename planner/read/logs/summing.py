@@ -1,16 +1,17 @@
 """A log's rows as contacts, and those as the demand of each interval."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from planner.core.contacts import Contacts
 from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
-from planner.core.names import match_name, name_key
-from planner.core.problem import MOST_CLASSES
 from planner.core.units import count_of, format_duration
+from planner.read import limits
 from planner.read.cells import Column, squash
 from planner.read.clock import DAY
 from planner.read.columns.body import Body, load_body
@@ -20,11 +21,15 @@ from planner.read.logs.log_layout import DURATIONS, LogLayout
 from planner.read.logs.outcomes import ABANDONED, ANSWERED, LEFT, NO_CONTACT, read_outcomes
 from planner.read.numbers import decimal_marks
 from planner.read.options import ReadOptions, stated_aht, stated_length
+from planner.read.rows.entries import one_channel, read_classes
 from planner.read.rows.handle_times import read_handle_times
-from planner.read.rows.spellings import read_names, rows_by_pool, with_pools
+from planner.read.rows.spellings import rows_by_pool, with_pools
 
 _USUAL_INTERVAL = 1800
-_OUTBOUND = ("out", "saliente", "saida", "ausgehend", "sortant", "intern")
+_OUTBOUND = re.compile(r"out(?:bound.*|going.*)?|intern(?:al.*|[oae])?|saliente|saida|ausgehend|sortant")
+_QUEUE = re.compile(r"queue|skill|cola|coda|fila|warteschlange|attente")
+# A word such as Total or NULL, or a database's date for none.
+_NO_TIME = re.compile(r"\D*$|0$|000[01]-|1970-01-01")
 
 
 def log_demand(source: str, layout: LogLayout, options: ReadOptions, log: Log) -> Demand:
@@ -38,9 +43,14 @@ def log_demand(source: str, layout: LogLayout, options: ReadOptions, log: Log) -
     if not (wait[outcomes == ABANDONED] > 0).any():
         # Many logs give a wait only for those who were answered, and 0 for the rest.
         wait[outcomes == ABANDONED] = np.nan
-    dropped = _left_out(body.rows, outcomes == NO_CONTACT, "never offered to the queue, by their outcome")
-    dropped |= _left_out(body.rows, (outcomes == ABANDONED) & (wait == 0), "hung up before joining the queue")
-    if (left := outcomes == LEFT).any():
+    unqueued = (outcomes == ABANDONED) & (wait == 0)
+    dropped = (outcomes == NO_CONTACT) | unqueued
+    repeats = _repeats(columns, handle, dropped, body.rows)
+    body.rows.note_left_out(outcomes == NO_CONTACT, "never offered to the queue, by their outcome")
+    body.rows.note_left_out(unqueued, "hung up before joining the queue")
+    body.rows.note_left_out(repeats, "repeats of another row")
+    dropped |= repeats
+    if (left := (outcomes == LEFT) & ~dropped).any():
         log.note(f"Counted as offered, but as neither answered nor abandoned: {body.rows.count(left)}.")
     handle = np.full(len(wait), np.nan) if handle is None else np.where(handle > 0, handle, np.nan)
     wait, handle, outcomes = wait[~dropped], handle[~dropped], outcomes[~dropped]
@@ -49,13 +59,12 @@ def log_demand(source: str, layout: LogLayout, options: ReadOptions, log: Log) -
     body = body.without(dropped)
     columns = {field: body.columns[place] for field, place in layout.keys.items()}
     starts = read_arrivals(columns["arrival"], columns.get("date"), options, body.rows)
-    one_class = np.zeros(len(wait), dtype=np.int64), ("all",)
-    codes, classes = read_names(columns["class"], "class", body.rows) if "class" in columns else one_class
+    codes, classes = read_classes(columns.get("class"), body.rows)
     pools, logged = [], {}
     for name, own in rows_by_pool(with_pools(body.rows, columns.get("pool"))):
         timeline, row = intervals_of(starts.take(own), length, body.rows)
         present, column = np.unique(codes[own], return_inverse=True)
-        _check_class_count(len(present), columns, log)
+        limits.check_classes(len(present), log)
         names, ends = tuple(classes[code] for code in present), outcomes[own]
         contacts = Contacts(row, column, wait[own], handle[own], ends == ANSWERED, ends == ABANDONED)
         volume = contacts.sum(np.ones(len(row)), (len(timeline), len(names)))
@@ -79,45 +88,37 @@ def _interval_length(options: ReadOptions, log: Log) -> int:
     return int(length)
 
 
-def _left_out(rows: Rows, chosen: Mask, why: str) -> Mask:
-    if chosen.any():
-        rows.log.note(f"Left out as {why}: {rows.count(chosen)}.")
-    return chosen
-
-
 def _offered_rows(body: Body, keys: Mapping[str, int], options: ReadOptions) -> Body:
     """Without the rows that are no contact of this queue's, whatever their outcome."""
-    arrival, rows = body.columns[keys["arrival"]], body.rows
-    dropped = _left_out(rows, arrival.blank.copy(), "having no arrival time")
-    if not arrival.holds_timestamps and arrival.values.dtype == object and arrival.header in arrival.texts:
-        dropped |= _left_out(rows, arrival.where(arrival.header.__eq__), "repeated header")
+    arrival = body.columns[keys["arrival"]]
+    untimed = arrival.where(_NO_TIME.match) if arrival.values.dtype == object else arrival.blank
+    body = body.without(untimed, "having no arrival time")
     if "direction" in keys:
-        outbound = body.columns[keys["direction"]].where(lambda text: squash(text).startswith(_OUTBOUND))
-        dropped |= _left_out(rows, outbound, "not inbound")
-    if "id" in keys:
-        ids = body.columns[keys["id"]]
-        _, first = np.unique(ids.codes * len(arrival.values) + arrival.codes, return_index=True)
-        repeats = np.bincount(first, minlength=len(rows)) == 0
-        if "date" not in keys and repeats.any():
-            dropped |= _left_out(rows, repeats & ~ids.blank & ~dropped, "repeats of an earlier row's contact")
-    if "channel" in keys:
-        dropped |= _left_out(
-            rows, _other_channels(body.columns[keys["channel"]], options, rows), "other channels"
-        )
-    return body.without(dropped)
+        outbound = body.columns[keys["direction"]].where(lambda text: _OUTBOUND.fullmatch(squash(text)))
+        body = body.without(outbound, "not inbound")
+    if "class" in keys and _QUEUE.search((queue := body.columns[keys["class"]]).header.lower()):
+        body = body.without(queue.blank, "in no queue")
+    return one_channel(body, keys, options)
 
 
-def _other_channels(column: Column, options: ReadOptions, rows: Rows) -> Mask:
-    names = list(dict.fromkeys(filter(None, column.texts)))
-    if options.channel is None and len(set(map(name_key, names))) > 1:
-        raise rows.log.error(
-            f"it has several channels: {listed(names)}.",
-            f"Keep one with {option('channel', names[0])}, or add them up with {option('channel', 'all')}.",
-        )
-    if options.channel is None or name_key(options.channel) == "all":
+def _repeats(columns: Mapping[str, Column], handle: Floats | None, dropped: Mask, rows: Rows) -> Mask:
+    """Of rows with one ID, queue and time, as when several phones ring, all but that with the most talk."""
+    if "id" not in columns or len(columns["id"].values) == len(rows):
         return np.zeros(len(rows), dtype=bool)
-    wanted = name_key(match_name(options.channel, names, option("channel"), "channel"))
-    return column.where(lambda text: name_key(text) != wanted)
+    keys = [field for field in ("id", "class", "pool", "date") if field in columns]
+    table = pd.DataFrame({field: columns[field].codes for field in (*keys, "arrival")})
+    table = table if handle is None else table.iloc[np.argsort(-handle, kind="stable")]
+    table = table[~(dropped | columns["id"].blank)[table.index]]
+    repeats, again = (
+        np.isin(np.arange(len(rows)), table.index[table.duplicated(own)]) for own in (None, keys)
+    )
+    if (again & ~repeats).any():
+        rows.log.warn(
+            f"Another row's {quote(columns['id'].header)} comes again, at another time, in "
+            f"{rows.count(again & ~repeats)}. Each was counted as a contact, as a transfer is.",
+            "If they are steps of one contact, export one row for each.",
+        )
+    return repeats
 
 
 def _durations(
@@ -137,25 +138,32 @@ def _durations(
         if "end" in columns:
             times.setdefault("talk", _between(answered, ended))
     wait = times.get("wait", np.full(len(rows), np.nan))
+    if "duration" in times and not {"talk", "aht"} & columns.keys():
+        # It holds any time on hold already.
+        times |= {"talk": _less_wait(times["duration"], wait, columns, rows), "hold": np.zeros(len(rows))}
     if "aht" in times or "talk" not in times:
         return wait, times.get("aht")
     after = sum(np.nan_to_num(times[field]) for field in ("hold", "wrap") if field in times)
     return wait, np.where(times["talk"] > 0, times["talk"] + after, np.nan)
 
 
+def _less_wait(duration: Floats, wait: Floats, columns: Mapping[str, Column], rows: Rows) -> Floats:
+    """A duration includes the wait if it is never shorter, even for those who gave up."""
+    if not (waited := wait > 0).any() or not (duration >= wait)[waited].all():
+        return duration
+    name, quiet = columns["duration"].header, replace(rows, log=Log(""))
+    if (read_outcomes(columns.get("outcome"), duration - wait, quiet) == ABANDONED)[waited].any():
+        rows.log.note(f"{quote(name)} includes the wait, which was taken off it.")
+        return duration - np.nan_to_num(wait)
+    advice = f"Name a column without it, or confirm this one with {option('column', 'talk=' + name)}."
+    rows.log.warn(f"{quote(name)} was taken for talk, but may include the wait.", advice)
+    return duration
+
+
 def _between(first: Floats, second: Floats) -> Floats:
     """A moment that is a little before the one that it follows is two clocks that disagree."""
     span = (second - first) % DAY
     return np.where(span > DAY - 60, 0.0, span)
-
-
-def _check_class_count(count: int, columns: Mapping[str, Column], log: Log) -> None:
-    if count > MOST_CLASSES:
-        header = columns["class"].header
-        raise log.error(
-            f"{quote(header)} has {count:,} classes, and {MOST_CLASSES} is the most.",
-            f"If each has servers of its own, give {option('column', f'pool={header}')}.",
-        )
 
 
 def _handle_times(

@@ -1,5 +1,6 @@
 """A demand table of any shape as one list of entries: start, pool, class, volume and handle time."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,11 +48,15 @@ class Entries:
         return replace(self, rows=self.rows.take(chosen), starts=self.starts.take(chosen), **arrays)
 
 
-def read_entries(layout: Layout, options: ReadOptions, log: Log) -> Entries:
+def demand_rows(layout: Layout, options: ReadOptions, log: Log, also: Collection[int] = ()) -> Body:
+    """The rows that hold demand, with the columns that are used and those in `also`."""
     _check_handling(layout, options, log)
-    body = load_body(layout.header, layout.roles(), log)
+    body = load_body(layout.header, layout.roles(), log, also)
     body = data_rows(body, layout.keys, [series.volume for series in layout.series])
-    body = _one_channel(body, layout, options)
+    return one_channel(body, layout.keys, options)
+
+
+def read_entries(body: Body, layout: Layout, options: ReadOptions) -> Entries:
     keys = {field: body.columns[place] for field, place in layout.keys.items()}
     rows = with_pools(body.rows, keys.get("pool"))
     volume, aht = _figures(layout, replace(body, rows=rows), options)
@@ -63,7 +68,7 @@ def read_entries(layout: Layout, options: ReadOptions, log: Log) -> Entries:
         keys[layout.across] = replace(names, codes=names.codes.repeat(len(rows)))
         rows = rows.take(places)
     starts = read_starts({field: keys[field] for field in TIME_FIELDS if field in keys}, options, rows)
-    classes, class_names = _classes(keys.get("class"), rows)
+    classes, class_names = read_classes(keys.get("class"), rows)
     parts = _parts(body, layout)[places]
     roles = layout.roles()
     spare = tuple(
@@ -104,11 +109,11 @@ def _check_handling(layout: Layout, options: ReadOptions, log: Log) -> None:
         )
 
 
-def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
+def one_channel(body: Body, keys: Mapping[str, int], options: ReadOptions) -> Body:
     log = body.rows.log
-    by_class = "channel" not in layout.keys
-    place = layout.keys.get("class" if by_class else "channel")
-    if place is None or (by_class and label_of(layout.header.names[place]).field != "channel"):
+    by_class = "channel" not in keys
+    place = keys.get("class" if by_class else "channel")
+    if place is None or (by_class and label_of(body.columns[place].header).field != "channel"):
         if options.channel is not None and name_key(options.channel) != "all":
             raise log.error(
                 f"{option('channel')} is given, but no column is the channel.",
@@ -116,12 +121,12 @@ def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
             )
         return body
     column = body.columns[place]
-    channels = {name_key(text): text for text in column.texts}
+    channels = {name_key(text): text for text in column.texts if text}
     wanted = None if options.channel is None else name_key(options.channel)
-    if wanted is None and len(channels) > 1 and not by_class:
+    if wanted is None and len(channels) > 1 and not by_class and place != keys.get("pool"):
         raise log.error(
             f"column {quote(column.header)} mixes the channels {listed(channels.values())}.",
-            f"Keep one with {option('channel', column.texts[0])}, staff each apart with "
+            f"Keep one with {option('channel', next(iter(channels.values())))}, staff each apart with "
             f"{option('column', 'pool=' + column.header)}, or add them together with "
             f"{option('channel', 'all')}.",
         )
@@ -129,10 +134,7 @@ def _one_channel(body: Body, layout: Layout, options: ReadOptions) -> Body:
         return body
     if wanted not in channels:
         raise log.error(f"{option('channel', wanted)} is not among the channels {listed(channels.values())}.")
-    others = column.where(lambda text: name_key(text) != wanted)
-    if others.any():
-        log.note(f"Left out as of another channel: {body.rows.count(others)}.")
-    return body.without(others)
+    return body.without(column.where(lambda text: name_key(text) != wanted), "of another channel")
 
 
 def _figures(layout: Layout, body: Body, options: ReadOptions) -> tuple[Floats, Floats]:
@@ -152,7 +154,7 @@ def _figures(layout: Layout, body: Body, options: ReadOptions) -> tuple[Floats, 
         )
     if blank.any():
         rows = body.rows.take(np.flatnonzero(blank) % len(body.rows))
-        message = f"A blank volume was read as no contacts in {rows.count(np.ones(len(rows), dtype=bool))}."
+        message = f"A blank volume was read as no contacts in {rows.count()}."
         # A wide table has no other way to say none, but a long one could have left the row out.
         (rows.log.note if layout.across else rows.log.warn)(message)
     return np.where(blank, 0.0, volume), aht
@@ -182,7 +184,7 @@ def _series_figures(
     return volume, np.divide(seconds, contacts, out=np.zeros(len(rows)), where=contacts > 0)
 
 
-def _classes(column: Column | None, rows: Rows) -> tuple[Ints, tuple[str, ...]]:
+def read_classes(column: Column | None, rows: Rows) -> tuple[Ints, tuple[str, ...]]:
     if column is None or column.blank.all():
         if column is not None:
             rows.log.warn(f"Column {quote(column.header)} is empty, so all rows are of one class, 'all'.")

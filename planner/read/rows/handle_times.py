@@ -17,7 +17,7 @@ from planner.read.numbers import distinct_numbers
 from planner.read.options import AHT_UNITS, ReadOptions
 
 # What reports show for the average of no contacts.
-_NO_VALUE = {"", "-", "–", "—", "--", "n/a", "na", "nan", "null", "none", "#n/a", "#div/0!", "#nv", "#n/d"}
+NO_VALUE = re.compile(r"|--?|[–—]|#?n/a|nan?|null|\\n|none|#div/0!|#nv|#n/d", re.IGNORECASE)
 _LONGEST = 366 * DAY
 
 
@@ -32,7 +32,7 @@ def read_handle_times(
     # `mm:ss` describes clock times, and says nothing of bare numbers.
     number_unit = unit if options.aht_unit or not re.search(r"[hm]:[ms]", header) else None
     # The size of a whole contact's length hints at its unit.
-    typical = field in ("aht", "talk")
+    typical = field in ("aht", "talk", "duration")
     seconds = distinct_numbers(column, mark)
     written = np.flatnonzero(np.isnan(seconds))
     seconds *= number_unit or (_unit_shown(seconds, column, rows) if typical else 1)
@@ -79,7 +79,7 @@ def _unit_name(unit: float | None) -> str:
 
 
 def _parse(text: str, unit: float | None) -> float:
-    if text.lower() in _NO_VALUE:
+    if NO_VALUE.fullmatch(text):
         return 0.0
     date, time = split_stamp(text)
     if time and parse_day(date) == Day() and not date.startswith("-"):

@@ -1,6 +1,7 @@
 """The length of a forecast's intervals, where rows state it, and where pools or classes disagree on it."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,9 @@ from planner.core.messages import option
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
 from planner.read.clock import DAY
-from planner.read.columns.header import Header
-from planner.read.columns.labels import names_duration
+from planner.read.columns.fields import free_labels
+from planner.read.columns.header import Fields
+from planner.read.columns.labels import names_duration, unit_in
 from planner.read.columns.row_times import length_in
 from planner.read.findings import Floats, Ints, Log, Mask, listed, quote
 from planner.read.options import ReadOptions, stated_length
@@ -46,7 +48,7 @@ def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, floa
     length = wanted or float(short[0])
     others: Mask = (lengths != length) & ~np.isnan(lengths)
     if others.any():
-        rows.log.note(f"Left out as not lasting {format_duration(length)}: {rows.count(others)}.")
+        rows.note_left_out(others, f"not lasting {format_duration(length)}")
         _warn_of_lost_time(entries, lengths, others)
         if len(lost := np.setdiff1d(entries.classes[others], entries.classes[~others])):
             names = listed(entries.class_names[code] for code in lost)
@@ -71,18 +73,24 @@ def _warn_of_lost_time(entries: Entries, lengths: Floats, others: Mask) -> None:
         )
 
 
-def refuse_unread_durations(header: Header, used: Collection[int], lengths: set[float], log: Log) -> None:
-    """A column called only `Duration` or `Minutes` may state the intervals' length, or something else."""
-    for place in header.filled():
-        if place in used or not names_duration(header.names[place]):
-            continue
-        stated = {length_in(text, header.names[place]) for text in header.samples[place]}
+def refuse_unread_lengths(table: Fields, lengths: set[float], log: Log, unknown_too: bool = False) -> None:
+    """A column called only `Duration` may state the rows' length, as may times under an unknown header."""
+    for place, label in free_labels(table.header, table.roles()).items():
+        name, cells = table.header.shown(place), table.header.samples[place]
+        remedy = f"give {option('column', 'length=' + name)}"
+        if not names_duration(table.header.names[place]):
+            timed = unit_in(name) or all(re.search("[:hm]", cell) for cell in cells)
+            if not (unknown_too and timed and label.field in ("", "other")):
+                continue
+            cells, remedy = [re.sub(r"^\d+:\d\d$", r"\g<0>:00", c) for c in cells], "call it End or Duration"
+            # Such as a break, which fits within its row.
+            if all(length_in(cell, name) <= min(lengths) for cell in cells):
+                continue
+        stated = {length_in(text, name) for text in cells}
         if stated and all(length % 300 == 0 < length <= DAY for length in stated) and not stated <= lengths:
-            name = header.names[place]
             raise log.error(
                 f"{quote(name)} may be how long each row lasts, but the rows' times say otherwise.",
-                f"If it is, give {option('column', 'length=' + name)}; if not, "
-                f"{option('column', 'ignore=' + name)}.",
+                f"If it is, {remedy}; if not, {option('column', 'ignore=' + name)}.",
             )
 
 

@@ -115,7 +115,9 @@ def check_spacing(placed: Placed, rows: Rows) -> None:
             int(placed.first_rows[odd]),
             f"{timeline.describe(odd)} starts {format_duration(steps[odd - 1])} after the interval before, "
             f"but the usual step is {format_duration(usual)}, so the intervals' length is in doubt.",
-            f"Correct the time, or state the length, such as {option('interval', f'{length / 60:g}m')}.",
+            "Round the times to their intervals' starts."
+            if length % 60
+            else f"Correct the time, or state the length, such as {option('interval', f'{length / 60:g}m')}.",
         )
     longer = np.where(same_day & (steps > length), steps, 0)
     runs = np.lib.stride_tricks.sliding_window_view(np.pad(longer, (0, _SUSPECT_RUN)), _SUSPECT_RUN)

@@ -61,7 +61,7 @@ def build_pools(entries: Entries, options: ReadOptions) -> tuple[PoolDemand, ...
     if not built:
         raise NoGoodPoolError(log.rejected or {}, tuple(entries.class_names))
     if len(filled := np.concatenate([one.filled for one in built])):
-        count = Rows(log, filled).count(np.ones(len(filled), dtype=bool))
+        count = Rows(log, filled).count()
         log.warn(f"There is volume but no handle time in {count}. Each took its class's average.")
     return with_lengths([(one.pool, one.stated) for one in built], entries.starts.are_ends, log)
 

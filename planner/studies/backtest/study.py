@@ -101,8 +101,10 @@ def _read_actuals(source: Source, read: ReadOptions) -> tuple[Demand, Mapping[st
     demand, layout = read_with_layout(source, replace(read, columns=columns))
     if isinstance(layout, LogLayout):
         return demand, demand.contacts
-    figures = read_achieved(demand, layout, read, log := Log(demand.source))
-    return replace(demand, notes=(*demand.notes, *log.notes)), figures
+    figures = read_achieved(layout, read, log := Log(demand.source))
+    return replace(
+        demand, notes=(*demand.notes, *log.notes), warnings=(*demand.warnings, *log.warnings)
+    ), figures
 
 
 def _as_it_happened(
@@ -129,7 +131,7 @@ def _check_comparable(pools: list[PoolBacktest], source: str) -> None:
         raise InputError(
             f"{source} does not show the figure that any target is about.",
             f"Name a log's waits with {option('column', 'wait=HEADER')}, or a table's service with "
-            f"{option('column', 'service_level=HEADER')}.",
+            f"{option('column', 'service_level=HEADER')}. A target must be at any threshold in its header.",
         )
 
 

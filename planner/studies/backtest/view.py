@@ -32,7 +32,7 @@ from planner.document.certainty import how_sure
 from planner.document.charts import measure_axis, target_guides
 from planner.document.routing import routing_figures
 from planner.document.time_axis import TimeAxis
-from planner.document.words import SERVER_IS_AGENT, class_name, dates_covered, joined
+from planner.document.words import SERVER_IS_AGENT, UNNAMED, class_name, dates_covered, for_class, joined
 from planner.studies.backtest import frames
 from planner.studies.backtest.errors import CAUSES, PoolBacktest, TargetErrors, by_period, target_errors
 
@@ -101,10 +101,7 @@ def _gap(target: Target, size: float, signed: bool = False) -> str:
 
 def _headline(errors: Sequence[TargetErrors], by_day: bool) -> str:
     worst = max(errors, key=lambda own: (own.target.unit == "share", abs(own.bias)))
-    target, whose = (
-        worst.target,
-        "" if len(errors) == 1 else f" for class {worst.name}, the furthest out",
-    )
+    target, whose = worst.target, f" for class {worst.name}, the furthest out" if errors[1:] else ""
     side = "better" if worst.bias * target.direction > 0 else "worse"
     return joined(
         f"The model's {target.label.lower()} is {_gap(target, worst.bias)} {side} than was achieved{whose}: "
@@ -122,7 +119,7 @@ def _main_cause(errors: Sequence[TargetErrors]) -> str:
         return ""
     names = [*(f"came from {_CAUSE_WORDS[cause].lower()}" for cause in CAUSES), "is unexplained"]
     return (
-        f"Against the forecast's plan, {class_name(worst.name)} fell "
+        f"Against the forecast's plan, {for_class('service', worst.name)} fell "
         f"{_gap(worst.target, worst.planned - worst.achieved)} short, and the largest part "
         f"({_gap(worst.target, harms.min())}) {names[int(harms.argmin())]}."
     )
@@ -219,7 +216,8 @@ def _pool_charts(pool: PoolBacktest) -> Iterator[Chart]:
     days, (_, achieved, model) = demand.timeline.periods("day"), by_period(pool, "day")
     for column in charts.shown_targets(pool.observed)[0]:
         index, target = pool.model.problem.targets[column]
-        who, counted = class_name(demand.classes[index]), pool.observed.counted[:, column]
+        name, counted = demand.classes[index], pool.observed.counted[:, column]
+        who = class_name(name) if name == UNNAMED else f"Class {name}"
         if not counted.any():
             continue
         guides, by_interval = target_guides([target], ["muted"]), (pool.observed, pool.modelled())
