@@ -68,16 +68,16 @@ class _Logged:
 
 @dataclass(frozen=True, eq=False)
 class _Reported:
-    """A table has one service level, at the threshold that it states or else that of its class's first target."""
+    """A table has one service level, at its stated threshold or else that of its class's first target."""
 
     problem: Problem
     figures: Mapping[str, Floats]
 
     def service_level(self, within: Any) -> Observation:
         first = {index: t.within for index, t in reversed(self.problem.targets) if t.percentile}
-        is_first = [self.figures.get("within", first.get(index)) == within for index in range(len(self.problem.demand.classes))]
         levels, volume = self._given("service_level")
-        return np.where(is_first, levels, np.nan), volume
+        fits = [self.figures.get("within", first.get(index)) == within for index in range(volume.shape[1])]
+        return np.where(fits, levels, np.nan), volume
 
     def mean_wait(self) -> Observation:
         return self._given("mean_wait")

@@ -17,12 +17,7 @@ from planner.read.demand import read_with_layout
 from planner.studies.base import StudyResult
 from planner.studies.measured import measured_inputs, measured_records, measured_table, options_to_paste
 
-_SHAPES = {
-    "": "long",
-    "contact": "log",
-    "class": "wide",
-    **dict.fromkeys(("date", "time", "interval"), "grid"),
-}
+_SHAPES = {"": "long", "contact": "log", "class": "wide"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,7 +105,7 @@ def check(source: Source, options: ReadOptions | None = None) -> Check:
     demand, layout = read_with_layout(source, options or ReadOptions())
     roles = layout.roles()
     columns = tuple((layout.header.shown(place), roles.get(place)) for place in layout.header.filled())
-    return Check(demand, _SHAPES[layout.across], columns)
+    return Check(demand, _SHAPES.get(layout.across, "grid"), columns)
 
 
 def _gaps(pool: PoolDemand) -> int:

@@ -9,6 +9,7 @@ from planner.core.contacts import ClassInputs, Contacts, usable_patience
 from planner.core.demand import Demand
 from planner.core.messages import Message, option
 from planner.document import TERMINAL, WORKBOOK, Column, Figure, Table
+from planner.document.values import finite_only
 
 _FIELDS = ("offered", "abandoned", "aht", "aht_cv", "patience")
 
@@ -24,10 +25,7 @@ def measured_inputs(demand: Demand) -> dict[str, ClassInputs]:
 
 
 def measured_records(inputs: Mapping[str, ClassInputs]) -> dict[str, dict[str, Any]]:
-    return {
-        name: {field: None if np.isnan(value := getattr(own, field)) else value for field in _FIELDS}
-        for name, own in inputs.items()
-    }
+    return {name: finite_only({key: getattr(own, key) for key in _FIELDS}) for name, own in inputs.items()}
 
 
 def measured_table(inputs: Mapping[str, ClassInputs]) -> Table:

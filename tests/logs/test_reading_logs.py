@@ -185,6 +185,7 @@ def test_abandonment_in_a_file_is_mentioned_once_unless_there_is_patience(read):
         "Start,Talk\n2027-02-15 09:01:07,150\n2027-02-15 09:20:41,0\n0000-00-00 00:00:00,5",
         "Start,Talk\n2027-02-15 09:01:07,150\n2027-02-15 09:20:41,0\n1970-01-01 00:00:00,5",
         "Start,Queue,Talk\n09:01:07,a,150\n09:20:41,a,0\n09:21:13,,0",
+        "arrival,talk\n46447.3757755,150\n46447.3893634,0",
         # Two phones ring for the first call.
         "uniqueid,Start,Disposition,billsec\n1.1,09:01:07,NO ANSWER,0\n1.1,09:01:07,ANSWERED,150\n"
         "1.2,09:20:41,NO ANSWER,0",
@@ -230,3 +231,8 @@ def test_queue_logs_joined_in_any_order_or_dumped_from_a_database(read):
 )
 def test_counts_under_an_unknown_header_are_not_single_contacts(read, text):
     assert read(text, aht=60).to_frame()["volume"].sum() == 42
+
+
+def test_a_queues_number_is_its_name_and_no_wait(read):
+    assert read(QUEUE_LOG.replace("desk", "600").replace("bills", "601")).demand.classes == ("600", "601")
+    assert read("Start,Queue,Talk\n09:01:07,600,150\n09:20:41,601,90").demand.classes == ("600", "601")

@@ -117,6 +117,9 @@ def _by_header(header: Header) -> dict[int, str]:
         fits = [field for field, pattern in _HEADERS.items() if re.fullmatch(pattern, name)]
         if (label := label_of(header.names[place])).field in DURATIONS and not label.name:
             fits.append(label.field)
+        # A queue may have a number for its name.
+        if label.field == "class" and label.rank < vocabulary.WEAK_CLASS:
+            continue
         if is_outcome_column(name, cells):
             found[place] = "outcome"
         elif suited := [field for field in fits if _suits(field, header, place)]:
@@ -137,10 +140,12 @@ def _suits(field: str, header: Header, place: int) -> bool:
 
 def _clocks(header: Header, place: int) -> np.ndarray:
     """The seconds past midnight of a column's first cells; none unless most are times."""
-    seconds = []
+    seconds, name = [], squash(header.names[place])
     for cell in header.samples[place]:
         if re.fullmatch(r"1\d{9}(?:\d{3}|\.\d+)?", cell) and label_of(header.names[place]).field != "other":
             seconds.append(int(cell[:10]) % 86400)
+        elif re.fullmatch(r"[3-6]\d{4}\.\d{6,}", cell) and re.fullmatch(_HEADERS["arrival"], name):
+            seconds.append(round(float(cell) % 1 * 86400))
         elif kind_of(cell) and (clock := parse_clock(time := split_stamp(cell)[1])) and time:
             seconds.append(clock.seconds)
     return np.array(seconds if len(seconds) > len(header.samples[place]) / 2 else [], dtype=np.int64)

@@ -112,10 +112,9 @@ def _repeats(columns: Mapping[str, Column], handle: Floats | None, dropped: Mask
     repeats, again = (
         np.isin(np.arange(len(rows)), table.index[table.duplicated(own)]) for own in (None, keys)
     )
-    if (again & ~repeats).any():
-        rows.log.warn(
-            f"Another row's {quote(columns['id'].header)} comes again, at another time, in "
-            f"{rows.count(again & ~repeats)}. Each was counted as a contact, as a transfer is.",
+    if (again := again & ~repeats).any():
+        (rows.log.warn if again.mean() > 0.1 else rows.log.note)(
+            f"Counted as contacts, though their ID comes at another time too: {rows.count(again)}.",
             "If they are steps of one contact, export one row for each.",
         )
     return repeats

@@ -18,6 +18,7 @@ from planner.read.options import AHT_UNITS, ReadOptions
 
 # What reports show for the average of no contacts.
 NO_VALUE = re.compile(r"|--?|[–—]|#?n/a|nan?|null|\\n|none|#div/0!|#nv|#n/d", re.IGNORECASE)
+_UNIT_NAMES = {0.001: "a millisecond", 60: "a minute", 3600: "an hour", DAY: "a day"}
 _LONGEST = 366 * DAY
 
 
@@ -44,11 +45,11 @@ def read_handle_times(
             seconds[written] /= _clock_slip(seconds[written], column, written, unit, rows)
     values = seconds[column.codes]
     bad = ~((values >= 0) & (values <= (_LONGEST if typical else np.finfo(float).max)))
-    rows.refuse(bad, lambda row: _fault(column, row, values[row]))
+    rows.refuse(bad, lambda row: _fault(column, row, values[row], field))
     if typical and len(written):
         _warn_of_stray_hours(seconds, column, written, rows)
-    if number_unit not in (None, 1) and len(written) < len(seconds) - (seconds == 0).sum():
-        rows.log.note(f"Numbers in {quote(column.header)} were read in units of {_unit_name(unit)}.")
+    if number_unit in _UNIT_NAMES and len(written) < len(seconds) - (seconds == 0).sum():
+        rows.log.note(f"Numbers in {quote(column.header)} were read in units of {_UNIT_NAMES[number_unit]}.")
     return np.where(bad, 0.0, values)
 
 
@@ -66,16 +67,11 @@ def _warn_of_stray_hours(seconds: Floats, column: Column, places: np.ndarray, ro
         )
 
 
-def _fault(column: Column, row: int, seconds: float) -> str:
+def _fault(column: Column, row: int, seconds: float, field: str) -> str:
     fault = "negative" if seconds < 0 else "too long to be real" if seconds > 0 else "not a duration"
-    return Message(
-        f"the handle time {quote(column.text(row))} in {quote(column.header)} is {fault}.",
-        "Write it like 275 (seconds), 4:35 or 00:04:35.",
-    )
-
-
-def _unit_name(unit: float | None) -> str:
-    return {0.001: "a millisecond", 60: "a minute", 3600: "an hour"}.get(unit or 0, "a day")
+    what = "wait" if field == "wait" else "handle time"
+    fact = f"the {what} {quote(column.text(row))} in {quote(column.header)} is {fault}."
+    return Message(fact, "Write it like 275 (seconds), 4:35 or 00:04:35.")
 
 
 def _parse(text: str, unit: float | None) -> float:

@@ -28,7 +28,6 @@ from planner.studies.backtest.result import Backtest
 from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
 from planner.studies.plan.study import PoolWork, plan, work_out
 from queueing import AccuracyError
-from queueing.arrays import Floats
 
 
 def backtest(
@@ -144,13 +143,10 @@ def _plan_for(forecast: Demand, pools: list[PoolBacktest], execution: Execution)
 
 
 def _doubts(pools: list[PoolBacktest]) -> Iterator[Message]:
-    lost: list[tuple[PoolBacktest, Floats]] = [
-        (pool, pool.unstaffed) for pool in pools if pool.unstaffed.any()
-    ]
-    if lost:
-        contacts = count_of(round(sum(float(own.sum()) for _, own in lost), 1), "contact")
-        intervals = count_of(sum(int(np.count_nonzero(own)) for _, own in lost), "interval")
-        first = lost[0][0].model.place(int(np.flatnonzero(lost[0][1])[0]))
+    if lost := [pool for pool in pools if pool.unstaffed.any()]:
+        contacts = count_of(round(sum(float(pool.unstaffed.sum()) for pool in lost), 1), "contact")
+        intervals = count_of(sum(int(np.count_nonzero(pool.unstaffed)) for pool in lost), "interval")
+        first = lost[0].model.place(int(np.flatnonzero(lost[0].unstaffed)[0]))
         yield Message(
             f"Left out of the comparison: {contacts} in {intervals} with no staff, the first at {first}.",
             "If people were working then, add them to the staffing.",
