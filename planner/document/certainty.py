@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from planner.core.messages import Message, command
 from planner.core.service import Service
 from planner.core.units import count_of
@@ -50,6 +52,8 @@ def how_sure(pools: Sequence[Service], confirmed: bool = False) -> list[Message]
             f"service levels are usually within {count_of(points, 'point')}."
         )
         messages.append(Message(fact, _CHECK))
+    if any(pool.settings.carry_over and np.isnan(pool.mean_wait).any() for pool in pools):
+        messages.append(Message("Mean waits and percentiles are left out, as the backlog lasts for days."))
     if any((pool.servers % 1).any() for pool in pools):
         fact = "Approximate: fractional servers are interpolated between the whole numbers on each side."
         messages.append(Message(fact, "Use them for budgets, not rosters."))

@@ -51,7 +51,12 @@ class CarriedEvaluator(Evaluator):
 
         A search that has already played this headcount, with its mean waits, gives that `course`.
         """
-        problem, course = self.problem, course or self.play(servers, weights, means=True)
+        problem = self.problem
+        try:
+            course = course or self.play(servers, weights, means=True)
+        except AccuracyError:
+            # A backlog of days puts mean waits out of reach, but not the share that is answered in time.
+            course = self.play(servers, weights)
         service = replace(self.judged(course), untested=course.untested)
         if (stressed := CarriedEvaluator(at_planning_volume(problem))).problem is not problem:
             at_risk = stressed.play(servers, weights)
@@ -89,7 +94,8 @@ class CarriedEvaluator(Evaluator):
                 _Measures(course, columns, problem.owner[columns]), problem.within[columns]
             )
             achieved[:, columns] = np.where(problem.applies[:, columns], figures, kind.ideal)
-        mean_wait, servers = np.where(present, course.mean_wait, 0), course.servers / each
+        known = 1 if course.questions.means else np.nan
+        mean_wait, servers = np.where(present, course.mean_wait * known, 0), course.servers / each
         # A backlog is no fault in itself, so an interval is called overloaded only if it misses a target too.
         misses = (problem.margins(achieved) < 0).any(axis=1) | (not problem.targets)
         return Service.judged(
@@ -99,7 +105,9 @@ class CarriedEvaluator(Evaluator):
             achieved=achieved,
             counted=problem.demand.volume[:, problem.owner] * course.counted,
             mean_wait=mean_wait,
-            abandoned=np.where(present, course.abandonment, 0),
+            abandoned=np.where(
+                present & (problem.settings.patience is not None), course.abandonment * known, 0
+            ),
             occupancy=course.occupancy,
             overtime=course.overtime / each,
             overloaded=(self._steady.overloaded(servers) & misses) | np.isinf(mean_wait).any(axis=1),
@@ -136,6 +144,8 @@ class CarriedEvaluator(Evaluator):
         from queueing.carry_over.thresholds import time_until
 
         problem = self.problem
+        if not course.questions.means:
+            return np.full(problem.applies.shape, np.nan)
         shares = np.array([target.percentile or np.nan for _, target in problem.targets])
         goals = np.where(problem.applies & (shares > 0), 1 - shares, 1.0)
         rough = bool(goals.min(initial=1) >= _FAR_TAIL)

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 from scipy.stats import hypergeom
 
-from queueing import DISCIPLINES, AccuracyError, CarryOver, Queue
+from queueing import DISCIPLINES, AccuracyError, CarryOver, Queue, simulation
 from queueing.carry_over.horizon import Horizon, Questions
 from queueing.disciplines import REGISTRY
 from queueing.system import System
@@ -173,6 +173,21 @@ def test_all_the_work_is_done_in_hours_or_in_overtime():
         volume.sum() * 300
     )
     assert day.queue_at_end()[2] == pytest.approx(day.queue_at_end()[1] + 10)
+
+
+def test_contacts_in_hand_keep_their_handle_time():
+    rates, handle_times, servers = (
+        np.full((4, 1), 0.1),
+        np.array([[330], [250], [320], [270]]),
+        [37, 28, 36, 30],
+    )
+    days = 3000
+    system = simulation.System(*(np.tile(part, (days, 1)) for part in (rates, handle_times)), servers * days)
+    starts = (1e6 * np.arange(days)[:, None] + HALF_HOUR * np.arange(4)).ravel()
+    tally = simulation.play(system, HALF_HOUR, [60], seed=1, starts=starts)
+    answered, offered = (part.reshape(days, 4).sum(axis=0) for part in (tally.answered_within, tally.offered))
+    day = CarryOver(rates, handle_times, servers, HALF_HOUR)
+    assert_allclose(day.service_level(60).ravel(), answered / offered, atol=0.02)
 
 
 def test_a_night_empties_the_pool():

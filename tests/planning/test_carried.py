@@ -150,6 +150,17 @@ def test_an_overload_has_true_figures_and_hands_its_backlog_on():
     assert 0 < plan.pools[0].achieved[1, 0] < 0.5 and np.isfinite(plan.pools[0].mean_wait).all()
 
 
+def test_a_backlog_too_long_for_mean_waits_still_has_service_levels(monkeypatch):
+    demand, settings = demand_table([100] * 40), carried("80/20")
+    whole = planner.evaluate(demand, settings, 8)
+    monkeypatch.setattr("queueing.carry_over.horizon._BUDGET_EACH", 0)
+    monkeypatch.setattr("queueing.carry_over.horizon._BUDGET", 3e7)
+    plan = planner.evaluate(demand, settings, 8)
+    assert_allclose(plan.pools[0].achieved, whole.pools[0].achieved, atol=1e-7)
+    assert np.isnan(plan.pools[0].mean_wait).all() and "left out" in plan.document().caveats[0]
+    json.dumps(plan.to_dict(), allow_nan=False)
+
+
 def test_weights_are_judged_by_the_carried_figures():
     demand, slas = demand_table([[20, 20], [50, 90], [20, 20], [20, 20]]), ["c0=80/60", "c1=60/400"]
 
