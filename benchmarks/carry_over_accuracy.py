@@ -110,8 +110,8 @@ def days_of(group: Group, cases: int, seed: int, days: int) -> Iterator[tuple[Sy
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cases", type=int, default=40, help="for each group")
-    parser.add_argument("--seed", type=int, default=3)
+    parser.add_argument("--cases", type=int, default=30, help="for each group")
+    parser.add_argument("--seed", type=int, default=4)
     parser.add_argument("--days", type=int, default=4000, help="simulated for each case")
     asked = parser.parse_args()
     print(

@@ -160,7 +160,7 @@ def plan_assumptions(overview: Overview, settings: Settings, source: str) -> Ite
         yield Figure("forecast", "Forecast", "taken as right, with no allowance for error")
     intervals = "each interval in steady state, with no queue carried over"
     if overview.overtime_hours is not None:
-        intervals = "queues carry over from one interval to the next"
+        intervals = "queues carry over from one interval to the next, and contacts in hand go at one pace"
     yield Figure("model", "Model", f"{intervals}; exponential handle times")
     yield Figure("exact", "Figures", "exact for that model" if overview.exact else "approximate where marked")
 
