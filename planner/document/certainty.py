@@ -52,6 +52,12 @@ def how_sure(pools: Sequence[Service], confirmed: bool = False) -> list[Message]
             f"service levels are usually within {count_of(points, 'point')}."
         )
         messages.append(Message(fact, _CHECK))
+    if steps := sum(_steps_in_handle_time(pool) for pool in pools if pool.settings.carry_over):
+        fact = (
+            f"The handle time changes by over 10% into {count_of(steps, 'interval')}. Service levels there "
+            "may be up to 3 points out, as the model gives all contacts in hand one pace."
+        )
+        messages.append(Message(fact, _CHECK))
     if any(pool.settings.carry_over and np.isnan(pool.mean_wait).any() for pool in pools):
         messages.append(Message("Mean waits and percentiles are left out, as the backlog lasts for days."))
     if any((pool.servers % 1).any() for pool in pools):
@@ -70,6 +76,13 @@ def how_sure_of_cases(cases: Mapping[str, Sequence[Service]]) -> list[Message]:
     first, name = next(iter(cases.values())), max(cases, key=lambda name: doubt(cases[name]))
     usual = how_sure(first)
     return [own if own in usual else own.after(f"Under {name}: ") for own in how_sure(cases[name])]
+
+
+def _steps_in_handle_time(pool: Service) -> int:
+    traffic, timeline = pool.problem.traffic, pool.demand.timeline
+    times = np.where(traffic.load > 0, traffic.mean_handle_time, np.nan)
+    follows = np.diff(timeline.elapsed) < timeline.length + 1
+    return int((follows & (np.abs(times[1:] / times[:-1] - 1) > 0.1)).sum())
 
 
 def _unequal(pools: Sequence[Service]) -> str:

@@ -23,6 +23,8 @@ _ALLOWANCE = 0.005
 # What a step of one server up or down may cost to avoid, in server-intervals.
 _MOST_SMOOTHING = 0.05
 _SMOOTHING_ROUNDS = 30
+# Short waits leave little to smooth, so no further round begins after this many of the engine's updates.
+_SMOOTHING_EFFORT = 1e8
 # The part of a server that an interval must be able to spare before one is moved from it.
 _NEARLY = 0.7
 _HALVINGS, _TIGHTENINGS = 7, 2000
@@ -122,6 +124,8 @@ def _poured(trial: Trial, cap: float) -> Floats:
 def _smoothest(moves: Moves, trial: Trial, ceiling: float) -> Trial:
     """Move single servers from where the line bends down to where it bends up."""
     smoothing = min(_MOST_SMOOTHING, (ceiling - trial.cost) / max(trial.roughness.sum(), 1))
+    horizon = trial.course.horizon
+    limit = horizon.spent + (_SMOOTHING_EFFORT if trial.span.max() <= NEARBY else np.inf)
     failed: set[tuple[int, int]] = set()
     for _ in range(_SMOOTHING_ROUNDS):
         rise = np.diff(trial.servers, prepend=0) * trial.follows
@@ -136,7 +140,7 @@ def _smoothest(moves: Moves, trial: Trial, ceiling: float) -> Trial:
         ]
         peak = trial.servers.max()
         pairs = np.array([(t, g) for change, t, g in sorted(found) if change < 0 and trial.servers[g] < peak])
-        if not len(pairs) or not moves.has_time(trial):
+        if not len(pairs) or horizon.spent > limit or not moves.has_time(trial):
             break
         before = trial
         trial, lost = moves.attempt(trial, pairs[:, 0], pairs[:, 1], smoothing)

@@ -161,6 +161,12 @@ def test_a_backlog_too_long_for_mean_waits_still_has_service_levels(monkeypatch)
     json.dumps(plan.to_dict(), allow_nan=False)
 
 
+def test_a_large_step_in_handle_time_is_named():
+    for last, caveats in (320, 0), (340, 1):
+        plan = planner.evaluate(demand_table([60, 60], [[300], [last]]), carried("80/20"), 15)
+        assert len(plan.document().caveats) == caveats
+
+
 def test_weights_are_judged_by_the_carried_figures():
     demand, slas = demand_table([[20, 20], [50, 90], [20, 20], [20, 20]]), ["c0=80/60", "c1=60/400"]
 
