@@ -141,10 +141,23 @@ class Overview:
         """The full-time people whose paid hours over the horizon equal the scheduled hours."""
         return sum(map(self.fte_of, self.pools))
 
-    def fte_of(self, pool: Service, people: Floats | None = None) -> float:
-        """One pool's part of `fte`, or that of other numbers of `people` scheduled in its intervals."""
-        hours = pool.scheduled_hours if people is None else pool.problem.hours(people)
+    def fte_of(self, pool: Service) -> float:
+        """One pool's part of `fte`."""
+        return self._fte(pool, pool.scheduled_hours)
+
+    def _fte(self, pool: Service, hours: float) -> float:
         return hours / (pool.settings.hours_per_week * self.weeks.total)
+
+    def paid(self, rosters: Sequence[Floats]) -> dict[str, float]:
+        """The `hours`, `fte` and any `cost` of other numbers of people than those scheduled, a roster a pool."""
+        hours = [(pool, pool.problem.hours(people)) for pool, people in zip(self.pools, rosters, strict=True)]
+        paid = {
+            "hours": sum(own for _, own in hours),
+            "fte": sum(self._fte(pool, own) for pool, own in hours),
+        }
+        if self.cost is not None:
+            paid["cost"] = sum(own * (pool.settings.cost_per_hour or 0) for pool, own in hours)
+        return paid
 
     def fte_by_week(self, pools: Sequence[Service] | None = None) -> dict[str, float]:
         """By each week's label, for all pools or some. A part week's is the rate while it lasts."""
@@ -274,7 +287,7 @@ def _class_total(name: str, target: Target | None, parts: list[tuple[Service, in
         overall=_mean(achieved, np.concatenate([pool.counted[:, column] for pool, _, column in parts])),
         worst=float(achieved[worst]),
         worst_at=Place(owner, row),
-        missed=sum(int((~pool.kept[:, column]).sum()) for pool, _, column in parts),
+        missed=sum(pool.missed_by_target[column] for pool, _, column in parts),
         periods=tuple(v for pool, _, column in parts for v in pool.period_verdicts if v.column == column),
     )
 

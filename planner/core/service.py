@@ -157,6 +157,11 @@ class Service:
         return int((~self.met).sum())
 
     @property
+    def missed_by_target(self) -> list[int]:
+        """For each target, the number of intervals in which it is not kept."""
+        return (~self.kept).sum(axis=0).tolist()
+
+    @property
     def peak(self) -> int:
         """The interval with the most servers and, among equals, the most work."""
         return int(np.lexsort((-self.demand.load, -self.servers))[0])

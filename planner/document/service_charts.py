@@ -154,7 +154,7 @@ def service_chart(
 
 
 def _outcome(pool: Service, column: int) -> str:
-    period, intervals = pool.problem.targets[column][1].period, int((~pool.kept[:, column]).sum())
+    period, intervals = pool.problem.targets[column][1].period, pool.missed_by_target[column]
     if missed := [own.name for own in pool.period_verdicts if own.column == column and not own.met]:
         return f"misses its target over {missed[0] if len(missed) == 1 else f'{len(missed):,} {period}s'}"
     if intervals:

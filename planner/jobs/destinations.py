@@ -11,6 +11,7 @@ from pathlib import Path
 
 from planner.core.errors import InputError
 from planner.jobs.job import Job
+from planner.studies.inputs import errors_in
 from planner.writers.formats import WRITERS
 from planner.writers.paths import check_is_no_input, check_writable, real
 
@@ -59,11 +60,9 @@ def _dated(job: Job, key: str, name: str, started: datetime) -> Path:
 
 
 def _check_place(job: Job, key: str, path: Path, folder: bool = False) -> None:
-    try:
+    with errors_in(key):
         check_writable(path, folder=folder, makes_folders=True)
         check_is_no_input(path, _inputs(job))
-    except InputError as error:
-        raise InputError(error.message.after(f"{key}: ")) from None
 
 
 def _inputs(job: Job) -> list[Path]:

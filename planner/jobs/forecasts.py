@@ -10,7 +10,7 @@ from planner.core.errors import InputWarning
 from planner.core.messages import Message
 from planner.jobs.job import Job
 from planner.jobs.merging import merge
-from planner.jobs.record import Record, log
+from planner.jobs.run_record import Record, log
 from planner.jobs.sources import check_age, find_forecasts, unchanged
 from planner.read import read_demand
 from planner.read.rows.pools import NoGoodPoolError
@@ -24,17 +24,9 @@ def read_forecasts(job: Job, record: Record) -> Demand:
             check_age(file, job.demand.max_age, record.started)
             log.info(f"Reading {path}")
             forecast = _read(job, path, alone=len(paths) == 1)
-        forecasts.append(
-            replace(
-                forecast,
-                source=file.path,
-                notes=renamed(forecast.notes, job, path),
-                warnings=renamed(forecast.warnings, job, path),
-                rejected=dict(
-                    zip(forecast.rejected, renamed(forecast.rejected.values(), job, path), strict=True)
-                ),
-            )
-        )
+        notes, warned = renamed(forecast.notes, job, path), renamed(forecast.warnings, job, path)
+        rejected = dict(zip(forecast.rejected, renamed(forecast.rejected.values(), job, path), strict=True))
+        forecasts.append(replace(forecast, source=file.path, notes=notes, warnings=warned, rejected=rejected))
     return merge(forecasts)
 
 

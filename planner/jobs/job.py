@@ -18,6 +18,7 @@ from planner.jobs.wording import speaking_of
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions
 from planner.read.toml import load_toml
+from planner.studies.inputs import errors_in
 from planner.studies.shifts import ShiftRules
 from planner.studies.verify.study import check_verifiable
 from planner.writers.paths import at_home, real
@@ -95,23 +96,20 @@ def load_job(path: Path) -> Job:
             f"Cannot read {path}: {error.strerror}.", f"Name a job file; {command('init')} writes an example."
         ) from None
     document = load_toml(path, content)
-    try:
+    with errors_in(str(path)):
         schema.check_shape(document)
         return _job(path, content, document)
-    except InputError as error:
-        raise InputError(error.message.after(f"{path}: ")) from None
 
 
 def _job(path: Path, content: bytes, document: Table) -> Job:
     if not any(step in document for step in STEPS):
         raise InputError('it has nothing to do. Add a step, such as [plan] with outputs = ["plan.csv"].')
-    settings, run = (
-        _settings(document.get("settings", {}), document.get("pools", {})),
-        document.get("run", {}),
-    )
+    settings = _settings(document.get("settings", {}), document.get("pools", {}))
+    run = document.get("run", {})
     with speaking_of("run"):
         execution = replace(Execution(skip_bad_pools=True), **_among(run, schema.EXECUTION))
-    outputs = {f"{step}.outputs": _names(document.get(step, {}), step, "outputs") for step in STEPS}
+    keys = [*((step, "outputs") for step in STEPS), ("shifts", "starts"), ("shifts", "lines")]
+    outputs = {f"{step}.{key}": _names(document.get(step, {}), step, key) for step, key in keys}
     return Job(
         path,
         content,
@@ -121,8 +119,7 @@ def _job(path: Path, content: bytes, document: Table) -> Job:
         _whatif(document["whatif"]) if "whatif" in document else None,
         _shifts(document["shifts"], "verify" in document) if "shifts" in document else None,
         execution,
-        outputs
-        | {f"shifts.{key}": _names(document.get("shifts", {}), "shifts", key) for key in ("starts", "lines")},
+        outputs,
         *_names(run, "run", "manifest") or [f"{path.stem}.manifest.json"],
         *_names(run, "run", "state") or [f".{path.name}.state"],
     )

@@ -13,12 +13,13 @@ from typing import Any
 from planner.core.errors import InputError
 from planner.core.version import __version__
 from planner.document import Result
-from planner.jobs.changes import changes_since, describe_changes, load_last_run, save_last_run
 from planner.jobs.destinations import Destinations, destinations_of
 from planner.jobs.job import Job, load_job
+from planner.jobs.last_run import changes_since, describe_changes, load_last_run, save_last_run
 from planner.jobs.lock import locked
-from planner.jobs.record import Record, log, stamp
+from planner.jobs.run_record import Record, log, stamp
 from planner.jobs.steps import Results, perform, prepare
+from planner.studies.inputs import errors_in
 from planner.studies.plan.result import Plan
 from planner.studies.shifts import Schedule
 from planner.studies.verify.result import VerifiedPlan
@@ -61,10 +62,8 @@ def run(job_path: str | os.PathLike[str], *, check: bool = False) -> RunResult:
     """
     job = load_job(Path(job_path))
     record = Record(job, datetime.now().astimezone())
-    try:
+    with errors_in(str(job.path)):
         places = destinations_of(job, record.started)
-    except InputError as error:
-        raise InputError(error.message.after(f"{job.path}: ")) from None
     log.info(f"sla-planner {__version__}: {'checking' if check else 'running'} {job.path}")
     if check:
         return _check(job, places, record)

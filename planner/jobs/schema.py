@@ -2,11 +2,9 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import UnionType
-from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
-
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, create_model
+from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from planner.core.errors import InputError
 from planner.core.settings import Settings
@@ -94,31 +92,6 @@ def _fits(value: Any, kinds: Kinds) -> bool:
     return type(value) in kinds or (type(value) is int and float in kinds)
 
 
-def _field(kinds: Kinds, may_be_false: bool) -> Any:
-    def check(value: Any) -> Any:
-        if not (_fits(value, kinds) or (may_be_false and value is False)):
-            raise ValueError(", or ".join(words for kind, words in _WORDS.items() if kind in kinds))
-        return value
-
-    return Annotated[Any, PlainValidator(check)], None
-
-
-def _model(name: str, fields: dict[str, Any]) -> type[BaseModel]:
-    return create_model(name, __config__=ConfigDict(extra="forbid", protected_namespaces=()), **fields)
-
-
-def _table(name: str, keys: dict[str, Kinds], may_be_false: bool = False) -> Any:
-    return _model(name, {key: _field(kinds, may_be_false) for key, kinds in keys.items()})
-
-
-_POOL = _table("pool", SETTINGS, may_be_false=True)
-_JOB = _model(
-    "job",
-    {"format": (int, FORMAT), "pools": (dict[str, _POOL], None)}  # type: ignore[valid-type]
-    | {name: (_table(name, keys), None) for name, keys in TABLES.items()},
-)
-
-
 def check_shape(document: dict[str, Any]) -> None:
     """Refuse a format that is not ours, then any unknown key or value of the wrong kind."""
     if "format" not in document:
@@ -128,21 +101,33 @@ def check_shape(document: dict[str, Any]) -> None:
             f"format = {_shown(stated)} is not known to this version, which reads format = {FORMAT}. "
             "Correct it, or upgrade sla-planner."
         )
-    try:
-        _JOB.model_validate(document)
-    except ValidationError as invalid:
-        raise InputError(" ".join(_explain(error) for error in invalid.errors()[:5])) from None
+    if faults := list(_faults(document)):
+        raise InputError(" ".join(faults[:5]))
 
 
-def _explain(error: Any) -> str:
-    *tables, key = map(str, error["loc"])
-    dotted = ".".join([*tables, key])
-    if error["type"] == "extra_forbidden":
-        return _unknown(tables, key)
-    if error["type"] == "value_error":
-        return f"{dotted} = {_shown(error['input'])} cannot be used. Give {error['ctx']['error']}."
-    header = "pools.NAME" if "pools" in (*tables, key) else dotted
-    return f"{dotted} must be a table. Put its keys under a line [{header}]."
+def _faults(document: dict[str, Any]) -> Iterator[str]:
+    for name, table in document.items():
+        if name == "pools" and isinstance(table, dict):
+            for pool, own in table.items():
+                yield from _table_faults([name, pool], own)
+        elif name in (*TABLES, "pools"):
+            yield from _table_faults([name], table)
+        elif name != "format":
+            yield _unknown([], name)
+
+
+def _table_faults(path: list[str], table: Any) -> Iterator[str]:
+    title, is_pool, keys = ".".join(path), path[0] == "pools", TABLES.get(path[0], SETTINGS)
+    if not isinstance(table, dict):
+        yield f"{title} must be a table. Put its keys under a line [{'pools.NAME' if is_pool else title}]."
+        return
+    for key, value in table.items():
+        if key not in keys:
+            yield _unknown(path, key)
+        # In a pool's table, false takes a general setting away.
+        elif not (_fits(value, keys[key]) or (is_pool and value is False)):
+            wanted = ", or ".join(words for kind, words in _WORDS.items() if kind in keys[key])
+            yield f"{title}.{key} = {_shown(value)} cannot be used. Give {wanted}."
 
 
 def _unknown(tables: list[str], key: str) -> str:

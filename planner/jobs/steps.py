@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from planner.core.demand import Demand
+from planner.core.demand import Demand, PoolDemand
 from planner.core.errors import InputError
 from planner.core.names import name_key
 from planner.core.problem import check_pool
@@ -12,11 +12,11 @@ from planner.document import Result
 from planner.evaluators.simulated.options import check_classes
 from planner.jobs.forecasts import read_forecasts, renamed
 from planner.jobs.job import Job, ShiftsStep, WhatIfStep
-from planner.jobs.record import Record, log
+from planner.jobs.run_record import Record, log
 from planner.jobs.sources import unchanged
 from planner.jobs.wording import in_job_terms, speaking_of
 from planner.read.shifts import read_shifts
-from planner.studies.inputs import check_names
+from planner.studies.inputs import check_names, check_pools
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import plan
 from planner.studies.shifts import Schedule
@@ -68,23 +68,22 @@ def prepare(job: Job, record: Record) -> Prepared:
 
 def _without_bad_pools(job: Job, demand: Demand, record: Record) -> Demand:
     """Its messages are put in the job's terms here, as the outputs repeat them."""
-    rejected = {name: in_job_terms(why, "demand") for name, why in demand.rejected.items()}
     tables = {name_key(name): f"pools.{name}" for name in job.settings.pools}
-    for pool in demand.pools:
-        try:
-            with speaking_of(tables.get(name_key(pool.name or ""), "settings")):
-                check_pool(pool, job.settings.for_pool(pool.name))
-        except InputError as error:
-            if pool.name is None or not job.execution.skip_bad_pools:
-                raise
-            rejected[pool.name] = error.message
+
+    def checked(pool: PoolDemand) -> PoolDemand:
+        with speaking_of(tables.get(name_key(pool.name or ""), "settings")):
+            check_pool(pool, job.settings.for_pool(pool.name))
+        return pool
+
+    good, failed = check_pools(demand, checked, job.execution.skip_bad_pools)
+    rejected = {name: in_job_terms(why, "demand") for name, why in failed.items()}
     record.failed_pools = dict(rejected)
-    if not (good := tuple(pool for pool in demand.pools if pool.name not in rejected)):
+    if not good:
         name, why = next(iter(rejected.items()))
         raise InputError(why.after(f"No pool can be planned. Pool {name!r}: "))
     return replace(
         demand,
-        pools=good,
+        pools=tuple(good),
         notes=tuple(in_job_terms(note, "demand") for note in demand.notes),
         warnings=tuple(in_job_terms(warning, "demand") for warning in demand.warnings),
         rejected=rejected,

@@ -13,6 +13,9 @@ from planner.document import PAGE, Chart, Document
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+# The version of every result's JSON.
+FORMAT = 1
+
 
 class StudyResult(ABC):
     """It prints as its summary, and shows as tables in a notebook. Give a dataclass `repr=False`.

@@ -1,21 +1,24 @@
 """Checks that need the demand and the settings together, and the forms that a headcount may take."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
 from planner.core.demand import Demand, PoolDemand
-from planner.core.errors import InputError
+from planner.core.errors import InputError, refusal
 from planner.core.messages import Message, command, option
 from planner.core.names import match_name
 from planner.core.problem import MOST_SERVERS
 from planner.core.settings import Settings
 from planner.core.staffing import Staffing
 from planner.core.units import parse_number
-from planner.read import ReadOptions, Source, read_staffing
+from planner.parallel.execution import Execution
+from planner.read import ReadOptions, Source, read_demand, read_staffing
+from queueing import AccuracyError
 from queueing.arrays import Floats
 
 ABANDONMENT_IGNORED = Message(
@@ -33,6 +36,20 @@ class Staffed(Protocol):
 
 DemandSource = Source | Demand
 Headcount = float | Source | Staffing | Staffed
+Checked = TypeVar("Checked")
+
+
+def read_forecast(
+    source: DemandSource,
+    settings: Settings,
+    read: ReadOptions | None,
+    execution: Execution,
+    takes_budget: bool = False,
+) -> Demand:
+    """The demand, which has every class and pool that the settings name."""
+    demand = read_demand(source, read, skip_bad_pools=execution.skip_bad_pools)
+    check_names(demand, settings, takes_budget)
+    return demand
 
 
 def check_names(demand: Demand, settings: Settings, takes_budget: bool = False) -> None:
@@ -64,7 +81,20 @@ def _check_classes(demand: Demand, settings: Settings) -> None:
         match_name(name, (*demand.classes, *demand.rejected_classes), where, "class")
 
 
-def leave_out(pool: PoolDemand, reason: str, failed: dict[str, Any], skip_bad_pools: bool) -> None:
+def check_pools(
+    demand: Demand, check: Callable[[PoolDemand], Checked], skip_bad_pools: bool
+) -> tuple[list[Checked], dict[str, Message]]:
+    """What `check` makes of each good pool, and why each other pool is left out, by it or by the reader."""
+    good, failed = [], {name: Message(why) for name, why in demand.rejected.items()}
+    for pool in demand.pools:
+        try:
+            good.append(check(pool))
+        except InputError as error:
+            leave_out(pool, error.message, failed, skip_bad_pools)
+    return good, failed
+
+
+def leave_out(pool: PoolDemand, reason: str, failed: dict[str, Message], skip_bad_pools: bool) -> None:
     """Record a bad pool in `failed` if the others may go on without it; otherwise stop."""
     if not skip_bad_pools or pool.name is None:
         raise InputError(reason) from None
@@ -86,12 +116,21 @@ def read_headcount(servers: Headcount, read: ReadOptions | None = None) -> float
     return read_staffing(servers, read and replace(read, aht=None, columns=columns))  # type: ignore[arg-type]
 
 
+def with_messages_of(headcount: float | Staffing | None, demand: Demand) -> Demand:
+    """The demand, with the notes and warnings of a staffing table after its own."""
+    if not isinstance(headcount, Staffing):
+        return demand
+    return replace(
+        demand, notes=demand.notes + headcount.notes, warnings=demand.warnings + headcount.warnings
+    )
+
+
 def servers_in(pool: PoolDemand, settings: Settings, headcount: float | Staffing) -> Floats:
     """The headcount in each of a pool's intervals."""
-    table = isinstance(headcount, Staffing)
-    servers = (
-        headcount.servers_for(pool) if isinstance(headcount, Staffing) else np.full(len(pool), headcount)
-    )
+    if isinstance(headcount, Staffing):
+        servers, table = headcount.servers_for(pool), True
+    else:
+        servers, table = np.full(len(pool), headcount), False
     split = np.flatnonzero(servers != np.round(servers))
     if len(split) and not settings.fractional:
         where = f"{option('staffing')} at {pool.timeline.describe(split[0])}" if table else option("servers")
@@ -100,3 +139,14 @@ def servers_in(pool: PoolDemand, settings: Settings, headcount: float | Staffing
             f"Round it, or add {option('fractional')} to interpolate.",
         )
     return servers.astype(np.float64)
+
+
+@contextmanager
+def errors_in(where: str) -> Iterator[None]:
+    """Open any refusal with `where`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.message.after(f"{where}: ")) from None
+    except AccuracyError as error:
+        raise InputError(refusal(error).message.after(f"{where}: ")) from None

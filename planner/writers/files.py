@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from planner.document import Result
 from planner.writers.formats import WRITERS
 from planner.writers.paths import Input, at_home, check_is_no_input, check_writable, real
 from planner.writers.publishing import Publication, Writer
-from planner.writers.text import write_frame
+from planner.writers.text import to_file, write_frame
 
 
 def write(result: Result, *paths: str | os.PathLike[str]) -> None:
@@ -46,12 +47,7 @@ def writer_for(result: Result, path: Path) -> Writer:
 
 def table_writer(frame: pd.DataFrame) -> Writer:
     """What writes one of a result's further tables as CSV."""
-
-    def to_file(draft: Path) -> None:
-        with draft.open("w", encoding="utf-8", newline="") as stream:
-            write_frame(frame, stream)
-
-    return to_file
+    return partial(to_file, write_frame, frame)
 
 
 @contextmanager

@@ -1,19 +1,11 @@
 """The formats of output files, by the ending of their names. Each library is imported on first use."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TextIO
 
 from planner.document import Result
-from planner.writers.text import write_csv, write_json
-
-
-def _as_text(to_stream: Callable[[Result, TextIO], None]) -> Callable[[Result, Path], None]:
-    def to_file(result: Result, path: Path) -> None:
-        with path.open("w", encoding="utf-8", newline="") as stream:
-            to_stream(result, stream)
-
-    return to_file
+from planner.writers.text import to_file, write_csv, write_json
 
 
 def _workbook(result: Result, path: Path) -> None:
@@ -28,4 +20,9 @@ def _page(result: Result, path: Path) -> None:
     write_page(result.document(), path)
 
 
-WRITERS = {".csv": _as_text(write_csv), ".json": _as_text(write_json), ".xlsx": _workbook, ".html": _page}
+WRITERS: dict[str, Callable[[Result, Path], None]] = {
+    ".csv": partial(to_file, write_csv),
+    ".json": partial(to_file, write_json),
+    ".xlsx": _workbook,
+    ".html": _page,
+}

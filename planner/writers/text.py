@@ -1,6 +1,8 @@
 """CSV and JSON."""
 
 import json
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
@@ -11,6 +13,11 @@ from planner.document import Result
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _DECIMALS = 8
 _ROWS_AT_ONCE = 50_000
+
+
+def to_file(to_stream: Callable[[Any, TextIO], None], content: Any, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        to_stream(content, stream)
 
 
 def write_json(result: Result, stream: TextIO) -> None:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.core.demand import PoolDemand
+from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.studies.compare.tails import ClassWait
 from planner.studies.plan.result import Plan
@@ -21,6 +22,7 @@ class PoolTotal:
     """One of the demand's pools under one arrangement, with its separate teams added together."""
 
     demand: PoolDemand
+    hours: float
     servers: Floats
     scheduled: Floats
     met: Bools
@@ -95,6 +97,7 @@ def cheapest(arrangements: Iterable[Arrangement]) -> Arrangement:
 def _total(demand: PoolDemand, teams: list[Service]) -> PoolTotal:
     return PoolTotal(
         demand,
+        Overview(teams).hours,
         np.sum([team.servers for team in teams], axis=0),
         np.sum([team.scheduled for team in teams], axis=0),
         np.asarray(np.all([team.met for team in teams], axis=0)),

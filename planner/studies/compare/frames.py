@@ -1,4 +1,4 @@
-"""A comparison as tables. `arrangements` begin with `separate` and `fcfs`."""
+"""A comparison as tables and JSON values. `arrangements` begin with `separate` and `fcfs`."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -8,6 +8,7 @@ import pandas as pd
 
 from planner.core.units import plain_number
 from planner.document.routing import describe_weights
+from planner.document.values import finite_only
 from planner.studies.compare.arrangement import Arrangement
 from planner.studies.compare.tails import ClassWait
 
@@ -77,3 +78,20 @@ def intervals_frame(arrangements: Sequence[Arrangement]) -> pd.DataFrame:
         for pool in each.pools
     ]
     return pd.concat(frames, ignore_index=True)
+
+
+def arrangement_record(each: Arrangement, arrangements: Sequence[Arrangement]) -> dict[str, Any]:
+    return {
+        "name": each.name,
+        **figures_of(each, arrangements),
+        "classes": {wait.name: finite_only(wait_figures(wait)) for wait in each.waits},
+        "pools": [
+            {
+                "name": pool.demand.name,
+                "weights": pool.weights,
+                "server_hours": pool.hours,
+                "peak": plain_number(pool.servers.max()),
+            }
+            for pool in each.pools
+        ],
+    }

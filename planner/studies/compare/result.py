@@ -9,8 +9,8 @@ import pandas as pd
 from planner.core.messages import Message
 from planner.core.settings import Settings
 from planner.document import Document
-from planner.studies.base import StudyResult
-from planner.studies.compare import frames, records
+from planner.studies.base import FORMAT, StudyResult
+from planner.studies.compare import frames
 from planner.studies.compare.arrangement import FCFS, Arrangement, cheapest
 from planner.studies.compare.view.document import comparison_document
 from planner.studies.plan.result import Plan
@@ -60,7 +60,7 @@ class Comparison(StudyResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": records.FORMAT,
+            "format": FORMAT,
             "met": self.met,
             "best": self.best.name,
             "best_in_routers": self.best_in_routers.name,
@@ -69,7 +69,7 @@ class Comparison(StudyResult):
             "warnings": list(self.warnings),
             "failed_pools": dict(self.plans[FCFS].failed),
             "left_out": dict(self.left_out),
-            "arrangements": [records.arrangement_record(one, self.arrangements) for one in self.arrangements],
+            "arrangements": [frames.arrangement_record(one, self.arrangements) for one in self.arrangements],
         }
 
     def document(self) -> Document:

@@ -9,12 +9,12 @@ from planner.core.problem import check_pool
 from planner.core.settings import Settings, Targets, as_settings
 from planner.parallel.execution import Execution
 from planner.parallel.stages import run_stages
-from planner.read import ReadOptions, read_demand
+from planner.read import ReadOptions
 from planner.studies.compare.arrangement import FCFS, GIVEN, SEPARATE, Arrangement
 from planner.studies.compare.result import Comparison
 from planner.studies.compare.separate import plan_separately
 from planner.studies.compare.tails import class_waits
-from planner.studies.inputs import DemandSource, check_names
+from planner.studies.inputs import DemandSource, read_forecast
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import plan
 from queueing import AccuracyError
@@ -40,8 +40,7 @@ def compare(
         execution: Where the work runs.
     """
     settings, execution = as_settings(settings), execution or Execution()
-    forecast = read_demand(demand, read, skip_bad_pools=execution.skip_bad_pools)
-    check_names(forecast, settings)
+    forecast = read_forecast(demand, settings, read, execution)
     if any(own.arrival_cv != 1 for own in (settings, *settings.pools.values())):
         raise InputError(
             f"{option('arrival_cv')} has an exact formula only under fcfs.", "Leave it out to compare rules."

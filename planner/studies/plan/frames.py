@@ -1,6 +1,6 @@
 """A plan as one wide table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,20 @@ from queueing.arrays import Floats
 
 
 def plan_frame(pools: Sequence[Service]) -> pd.DataFrame:
-    frames = [pd.DataFrame(_columns(pool)) for pool in pools]
-    return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+    return stacked(pd.DataFrame(_columns(pool)) for pool in pools)
+
+
+def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Tables one beneath another. An empty one would change the types of the columns."""
+    frames = list(parts)
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+
+
+def level_suffixes(pool: Service, index: int) -> dict[int, str]:
+    """What ends the headers of each of a class's service levels, by its column: nothing, then `_2`."""
+    problem = pool.problem
+    levels = [column for column in problem.columns_of(index) if problem.targets[column][1].percentile]
+    return {column: f"_{number}" if number > 1 else "" for number, column in enumerate(levels, 1)}
 
 
 def frame_kinds(pools: Sequence[Service]) -> dict[str, Kind]:
@@ -23,7 +35,7 @@ def frame_kinds(pools: Sequence[Service]) -> dict[str, Kind]:
     for pool in pools:
         for index, name in enumerate(pool.demand.classes):
             kinds |= {f"{name}_aht": "seconds", f"{name}_mean_wait": "seconds", f"{name}_abandoned": "share"}
-            for suffix in ("", *(f"_{n + 1}" for n in range(1, len(pool.problem.columns_of(index))))):
+            for suffix in level_suffixes(pool, index).values():
                 kinds |= {f"{name}_service_level{suffix}": "share", f"{name}_percentile{suffix}": "seconds"}
     return kinds
 
@@ -67,11 +79,7 @@ def _class_columns(pool: Service, index: int) -> dict[str, Floats]:
     }
     if pool.settings.patience is not None:
         columns["abandoned"] = pool.abandoned[:, index]
-    levels = [
-        column for column in pool.problem.columns_of(index) if pool.problem.targets[column][1].percentile
-    ]
-    for number, target in enumerate(levels, 1):
-        suffix = "" if number == 1 else f"_{number}"
+    for target, suffix in level_suffixes(pool, index).items():
         columns[f"service_level{suffix}"] = pool.achieved[:, target]
         columns[f"percentile{suffix}"] = pool.percentile[:, target]
     return columns

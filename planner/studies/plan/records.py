@@ -1,6 +1,5 @@
 """The parts of a plan as JSON values."""
 
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,12 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import plain_number
 from planner.document import json_values
-
-
-def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    """Rows from columns, some of which may be endless repeats."""
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=False)]
+from planner.document.values import finite_only, json_rows
 
 
 def week_records(overview: Overview) -> list[dict[str, Any]]:
     totals, fte = overview.by_period("week"), overview.fte_by_week()
-    return _records(
+    return json_rows(
         {
             "week": totals.labels,
             "share": [overview.weeks.by_week[label] for label in totals.labels],
@@ -41,17 +36,31 @@ def budget_record(spending: Spending, overview: Overview) -> dict[str, Any]:
     }
 
 
+def about_pool(pool: Service) -> dict[str, Any]:
+    """What opens a pool's record, in a simulation too."""
+    return {
+        "name": pool.demand.name,
+        "discipline": pool.settings.discipline,
+        "weights": pool.common_weights,
+        "weights_origin": pool.origin,
+        "interval_seconds": plain_number(pool.demand.timeline.length),
+    }
+
+
+def about_target(pool: Service, column: int) -> dict[str, Any]:
+    """What opens the record of a target over a period."""
+    index, target = pool.problem.targets[column]
+    return {
+        "class": pool.demand.classes[index],
+        **target.terms(),
+        "floor": plain_number(pool.problem.limits[column]),
+    }
+
+
 def _periods(pool: Service) -> dict[str, Any]:
-    problem = pool.problem
     periods = [
-        {
-            "class": pool.demand.classes[problem.owner[own.column]],
-            **own.target.terms(),
-            "floor": plain_number(problem.limits[own.column]),
-            "start": own.label,
-            own.target.field: own.achieved if np.isfinite(own.achieved) else None,
-            "met": own.met,
-        }
+        about_target(pool, own.column)
+        | finite_only({"start": own.label, own.target.field: own.achieved, "met": own.met})
         for own in pool.period_verdicts
     ]
     return {"gap": pool.gap if pool.holds and np.isfinite(pool.gap) else None, "periods": periods}
@@ -70,25 +79,21 @@ def pool_record(pool: Service, overview: Overview) -> dict[str, Any]:
         "binding": pool.binding.tolist(),
         "exact": pool.exact.tolist(),
         **({} if pool.settings.volume_cv is None else {"chance": json_values(pool.chance)}),
-        "classes": _records({name: _class(pool, index) for index, name in enumerate(demand.classes)}),
+        "classes": json_rows({name: _class(pool, index) for index, name in enumerate(demand.classes)}),
     }
     return {
-        "name": demand.name,
-        "discipline": pool.settings.discipline,
-        "weights": pool.common_weights,
-        "weights_origin": pool.origin,
-        "interval_seconds": plain_number(demand.timeline.length),
+        **about_pool(pool),
         "shrinkage": pool.settings.shrinkage,
         "fte": overview.fte_of(pool),
         **(_periods(pool) if pool.problem.has_periods else {}),
-        "intervals": _records(columns),
+        "intervals": json_rows(columns),
     }
 
 
 def _class(pool: Service, index: int) -> list[dict[str, Any]]:
-    targets = [_target(pool, int(target)) for target in np.flatnonzero(pool.problem.owner == index)]
+    targets = [_target(pool, column) for column in pool.problem.columns_of(index)]
     abandoned = {} if pool.settings.patience is None else {"abandoned": json_values(pool.abandoned[:, index])}
-    return _records(
+    return json_rows(
         {
             "volume": json_values(pool.demand.volume[:, index], whole=True),
             "aht": json_values(pool.demand.aht[:, index], whole=True),
@@ -102,8 +107,8 @@ def _class(pool: Service, index: int) -> list[dict[str, Any]]:
 
 def _target(pool: Service, index: int) -> list[dict[str, Any]]:
     target = pool.problem.targets[index][1]
-    columns: dict[str, Any] = {name: repeat(term) for name, term in target.terms().items()}
+    columns: dict[str, Any] = {name: [term] * len(pool.demand) for name, term in target.terms().items()}
     columns[target.field] = json_values(pool.achieved[:, index])
     if target.percentile:
         columns["percentile"] = json_values(pool.percentile[:, index])
-    return _records(columns | {"met": pool.kept[:, index].tolist()})
+    return json_rows(columns | {"met": pool.kept[:, index].tolist()})

@@ -13,7 +13,7 @@ from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.staffing import Staffing
 from planner.document import Document, Kind, data_sheet
-from planner.studies.base import StudyResult
+from planner.studies.base import FORMAT, StudyResult
 from planner.studies.plan.frames import frame_kinds, plan_frame
 from planner.studies.plan.records import budget_record, pool_record, week_records
 from planner.studies.plan.view.document import Question as Question
@@ -73,7 +73,7 @@ class Plan(StudyResult):
         """What JSON output holds."""
         overview = self.overview
         return {
-            "format": 1,
+            "format": FORMAT,
             "discipline": self.settings.discipline,
             "met": self.met,
             "exact": self.exact,

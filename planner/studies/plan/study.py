@@ -15,16 +15,17 @@ from planner.evaluators.steady import SteadyEvaluator
 from planner.optimize.headcount import is_separable, service_of
 from planner.optimize.weights import Advance, Choice, choose_weights
 from planner.parallel.execution import Execution, report, run_tasks, runs_here
-from planner.read import ReadOptions, read_demand
+from planner.read import ReadOptions
 from planner.studies.inputs import (
     ABANDONMENT_IGNORED,
     DemandSource,
     Headcount,
-    check_names,
-    leave_out,
+    check_pools,
     left_out_warnings,
+    read_forecast,
     read_headcount,
     servers_in,
+    with_messages_of,
 )
 from planner.studies.plan.budget import within_budget
 from planner.studies.plan.result import Plan
@@ -116,6 +117,10 @@ class PoolWork:
     servers: Floats | None = None
     choice: Choice | None = None
 
+    @property
+    def problem(self) -> Problem:
+        return Problem(self.demand, self.settings)
+
 
 def _answer(
     question: Question,
@@ -125,21 +130,16 @@ def _answer(
     read: ReadOptions | None,
     execution: Execution,
 ) -> Plan:
-    demand = read_demand(source, read, skip_bad_pools=execution.skip_bad_pools)
-    check_names(demand, settings, takes_budget=question == "plan")
+    demand = read_forecast(source, settings, read, execution, takes_budget=question == "plan")
     headcount = None if servers is None else read_headcount(servers, read)
-    work, failed = [], {name: Message(why) for name, why in demand.rejected.items()}
-    for pool in demand.pools:
+
+    def checked(pool: PoolDemand) -> PoolWork:
         own = settings.for_pool(pool.name)
-        try:
-            check_pool(pool, own, needs_targets=question != "evaluate")
-            work.append(PoolWork(pool, own, None if headcount is None else servers_in(pool, own, headcount)))
-        except InputError as error:
-            leave_out(pool, error.message, failed, execution.skip_bad_pools)
-    extra = getattr(headcount, "notes", ()), getattr(headcount, "warnings", ())
-    demand = replace(
-        demand, notes=demand.notes + extra[0], warnings=demand.warnings + extra[1], rejected=failed
-    )
+        check_pool(pool, own, needs_targets=question != "evaluate")
+        return PoolWork(pool, own, None if headcount is None else servers_in(pool, own, headcount))
+
+    work, failed = check_pools(demand, checked, execution.skip_bad_pools)
+    demand = replace(with_messages_of(headcount, demand), rejected=failed)
     answer = work_out(question, demand, settings, work, execution)
     if settings.max_dip is not None and not answer.overview.has_periods:
         answer = replace(answer, warnings=(*answer.warnings, _NO_PERIODS))
@@ -171,14 +171,14 @@ def work_out(
 
 def _pool_plans(work: list[PoolWork], execution: Execution) -> list[Service | Message]:
     choices = _choices(work, execution)
-    chunks = [_chunks(item, choice) for item, choice in zip(work, choices, strict=True)]
-    tasks = [task for own in chunks for task in own]
+    chunks = list(map(_chunks, work, choices))
+    tasks = [(chunk,) for own in chunks for chunk in own]
     parts = iter(run_tasks(execution, "Working out intervals", _service, tasks))
     plans: list[Service | Message] = []
     for item, choice, own in zip(work, choices, chunks, strict=True):
         outcomes: list[Any] = [choice, *(next(parts) for _ in own)]
         failure = next((outcome for outcome in outcomes if isinstance(outcome, Message)), None)
-        plans.append(failure or Service.join(Problem(item.demand, item.settings), outcomes[1:]))
+        plans.append(failure or Service.join(item.problem, outcomes[1:]))
     return plans
 
 
@@ -196,37 +196,32 @@ def _choose(item: PoolWork, advance: Advance = lambda _: None) -> Choice | Messa
     if item.choice is not None:
         return item.choice
     advance(0.0)
-    problem = at_planning_volume(Problem(item.demand, item.settings))
+    problem = at_planning_volume(item.problem)
     try:
         return choose_weights(problem, item.servers, advance)
     except AccuracyError as error:
         return refusal(error).message
 
 
-def _chunks(item: PoolWork, choice: Choice | Message) -> list[tuple[PoolWork]]:
+def _chunks(item: PoolWork, choice: Choice | Message) -> list[PoolWork]:
     if isinstance(choice, Message):
         return []
-    problem = Problem(item.demand, item.settings)
-    if not is_separable(problem):
-        return [(replace(item, choice=choice),)]
-    size = _COSTLY_CHUNK if SteadyEvaluator(problem).guided else _CHUNK
-    parts = [slice(first, first + size) for first in range(0, len(item.demand), size)]
-    return [
-        (
-            PoolWork(
-                item.demand.take(part),
-                item.settings,
-                None if item.servers is None else item.servers[part],
-                replace(choice, weights=choice.weights[part]),
-            ),
+    if not is_separable(problem := item.problem):
+        return [replace(item, choice=choice)]
+
+    def chunk(rows: slice) -> PoolWork:
+        servers = None if item.servers is None else item.servers[rows]
+        return PoolWork(
+            item.demand.take(rows), item.settings, servers, replace(choice, weights=choice.weights[rows])
         )
-        for part in parts
-    ]
+
+    size = _COSTLY_CHUNK if SteadyEvaluator(problem).guided else _CHUNK
+    return [chunk(slice(first, first + size)) for first in range(0, len(item.demand), size)]
 
 
 def _service(item: PoolWork) -> Service | Message:
     assert item.choice is not None
     try:
-        return service_of(Problem(item.demand, item.settings), item.choice, item.servers)
+        return service_of(item.problem, item.choice, item.servers)
     except AccuracyError as error:
         return refusal(error).message

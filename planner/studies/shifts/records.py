@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from planner.core.shift import format_clock
+from planner.document.values import json_rows
 from planner.optimize.shifts.pool import PoolSchedule
 from planner.optimize.shifts.programme import Crew
+from planner.studies.plan.frames import stacked
 
 _START_COLUMNS = ("day", "shift", "start", "end", "breaks", "people", "part_time", "paid_hours", "cost")
 
@@ -46,7 +48,7 @@ def pool_dict(pool: PoolSchedule, with_lines: bool) -> dict[str, Any]:
         "totals": totals((pool,), with_lines),
         "starts": [_start(crew, pool) for crew in pool.crews],
         **({"lines": lines} if with_lines else {}),
-        "intervals": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+        "intervals": json_rows(columns),
     }
 
 
@@ -56,7 +58,7 @@ def of_all(pools: Sequence[PoolSchedule], frame_of: Callable[[PoolSchedule], pd.
     if pools[0].need.pool is not None:
         for frame, pool in zip(frames, pools, strict=True):
             frame.insert(0, "pool", pool.need.pool)
-    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+    return stacked(frames)
 
 
 def cover_frame(pool: PoolSchedule) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from planner.core.shift_rules import ShiftRules
 from planner.core.staffing import PoolStaffing, Staffing
 from planner.document import Document
 from planner.optimize.shifts.pool import STATUSES, PoolSchedule, Status
-from planner.studies.base import StudyResult
+from planner.studies.base import FORMAT, StudyResult
 from planner.studies.plan.result import Plan
 from planner.studies.shifts import records
 from planner.studies.shifts.view import ScheduleView
@@ -115,7 +115,7 @@ class Schedule(StudyResult):
     def to_dict(self) -> dict[str, Any]:
         with_lines = self.rules.days_per_week is not None
         return {
-            "format": 1,
+            "format": FORMAT,
             "met": self.met,
             "status": self.status,
             "gap": self.gap,

@@ -1,6 +1,6 @@
 """A simulation as tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ import pandas as pd
 from planner.core.timeline import Period
 from planner.evaluators.simulated.estimates import Estimate
 from planner.evaluators.simulated.service import SimulatedService
+from planner.studies.plan.frames import level_suffixes, stacked
 from queueing.arrays import Floats
 
 Pools = Sequence[SimulatedService]
 
 
 def target_frame(pools: Pools) -> pd.DataFrame:
-    return _joined(
+    return stacked(
         _tidy(pool, None, interval=pool.demand.timeline.column(), servers=pool.servers.astype(np.int64))
         for pool in pools
     )
@@ -27,7 +28,7 @@ def miss_frame(pools: Pools) -> pd.DataFrame:
 
 
 def overall_frame(pools: Pools) -> pd.DataFrame:
-    return _joined(_tidy(pool, "all") for pool in pools)
+    return stacked(_tidy(pool, "all") for pool in pools)
 
 
 def period_frame(pools: Pools) -> pd.DataFrame:
@@ -39,16 +40,11 @@ def period_frame(pools: Pools) -> pd.DataFrame:
             frame["chance"] = pool.estimates[kind].chance.ravel()
             own = np.array([target.period == kind for _, target in pool.problem.targets], dtype=bool)
             frames.append(frame[np.tile(own, len(starts)) & (frame["volume"] > 0)])
-    return _joined(frames)
+    return stacked(frames)
 
 
 def wide_frame(pools: Pools) -> pd.DataFrame:
-    return _joined(map(_wide, pools))
-
-
-def _joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    frames = list(parts)
-    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+    return stacked(map(_wide, pools))
 
 
 def _tidy(pool: SimulatedService, over: Period | None, **where: Any) -> pd.DataFrame:
@@ -90,9 +86,8 @@ def class_figures(pool: SimulatedService, index: int) -> dict[str, tuple[Floats,
     figures = {"mean_wait": (pool.promise("mean_wait")[:, index], estimates.mean_wait[:, index])}
     if pool.settings.patience is not None:
         figures["abandoned"] = pool.promise("abandoned")[:, index], estimates.abandoned[:, index]
-    levels = [column for column in pool.problem.columns_of(index) if targets[column][1].percentile]
-    for number, column in enumerate(levels, 1):
-        name = targets[column][1].field + ("" if number == 1 else f"_{number}")
+    for column, suffix in level_suffixes(pool, index).items():
+        name = targets[column][1].field + suffix
         figures[name] = pool.promise("achieved")[:, column], estimates.achieved[:, column]
     return figures
 

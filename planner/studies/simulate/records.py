@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from planner.core.timeline import Period
-from planner.core.units import plain_number
 from planner.document import json_values
+from planner.document.values import json_rows
 from planner.evaluators.simulated.service import SimulatedService
+from planner.studies.plan.records import about_pool, about_target
 from planner.studies.simulate.frames import interval_figures, with_range
 from queueing.arrays import Floats
-
-FORMAT = 1
 
 
 def pool_record(pool: SimulatedService) -> dict[str, Any]:
@@ -27,19 +26,11 @@ def pool_record(pool: SimulatedService) -> dict[str, Any]:
         "classes": _classes(pool, None, volume=demand.volume, aht=demand.aht, weight=pool.weights),
     }
     return {
-        "name": demand.name,
-        "discipline": pool.settings.discipline,
-        "weights": pool.common_weights,
-        "weights_origin": pool.origin,
-        "interval_seconds": plain_number(demand.timeline.length),
+        **about_pool(pool),
         "overall": _classes(pool, "all", volume=demand.volume.sum(axis=0)[None])[0],
         **({"periods": list(_periods(pool))} if pool.problem.has_periods else {}),
-        "intervals": _rows(intervals),
+        "intervals": json_rows(intervals),
     }
-
-
-def _rows(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _values(columns: Mapping[str, Floats]) -> dict[str, list[Any]]:
@@ -48,8 +39,7 @@ def _values(columns: Mapping[str, Floats]) -> dict[str, list[Any]]:
 
 def _periods(pool: SimulatedService) -> Iterator[dict[str, Any]]:
     """Each target over a period, in each such period that has contacts."""
-    problem = pool.problem
-    for column, (index, target) in enumerate(problem.targets):
+    for column, (_, target) in enumerate(pool.problem.targets):
         if target.period:
             estimates, promised = pool.estimates[target.period], pool.promise("achieved", target.period)
             figures = with_range(target.field, promised[:, column], estimates.achieved[:, column])
@@ -58,14 +48,8 @@ def _periods(pool: SimulatedService) -> Iterator[dict[str, Any]]:
                 **_values(figures | {"chance": estimates.chance[:, column]}),
                 "missed": estimates.missed[:, column].tolist(),
             }
-            terms = {
-                "class": pool.demand.classes[index],
-                **target.terms(),
-                "floor": plain_number(problem.limits[column]),
-            }
-            yield from (
-                terms | row for row in compress(_rows(columns), ~np.isnan(estimates.p_value[:, column]))
-            )
+            tested = compress(json_rows(columns), ~np.isnan(estimates.p_value[:, column]))
+            yield from (about_target(pool, column) | row for row in tested)
 
 
 def _classes(pool: SimulatedService, period: Period | None, **inputs: Floats) -> list[dict[str, Any]]:
@@ -83,8 +67,8 @@ def _classes(pool: SimulatedService, period: Period | None, **inputs: Floats) ->
         for column in pool.problem.columns_of(index):
             target = pool.problem.targets[column][1]
             own = with_range(target.field, promised["achieved"][:, column], estimates.achieved[:, column])
-            rows = _rows(_values(own) | {"missed": estimates.missed[:, column].tolist()})
+            rows = json_rows(_values(own) | {"missed": estimates.missed[:, column].tolist()})
             targets.append([target.terms() | row for row in rows])
         columns["targets"] = [[own[row] for own in targets] for row in range(len(estimates.missed))]
-        classes[name] = _rows(columns)
-    return _rows(classes)
+        classes[name] = json_rows(columns)
+    return json_rows(classes)

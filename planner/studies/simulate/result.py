@@ -13,9 +13,9 @@ from planner.document import Document
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.evaluators.simulated.service import SimulatedService
-from planner.studies.base import StudyResult
+from planner.studies.base import FORMAT, StudyResult
 from planner.studies.simulate import frames
-from planner.studies.simulate.records import FORMAT, pool_record
+from planner.studies.simulate.records import pool_record
 from planner.studies.simulate.view import simulation_document
 
 

@@ -17,17 +17,20 @@ from planner.evaluators.simulated.evaluator import simulate_runs, with_lengths
 from planner.evaluators.simulated.options import SimulationOptions, check_classes, check_settings
 from planner.evaluators.simulated.run import Run
 from planner.evaluators.simulated.service import SimulatedService
+from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
-from planner.read import ReadOptions, read_demand
+from planner.read import ReadOptions
 from planner.studies.inputs import (
     ABANDONMENT_IGNORED,
     DemandSource,
     Headcount,
-    check_names,
+    check_pools,
     leave_out,
     left_out_warnings,
+    read_forecast,
     read_headcount,
     servers_in,
+    with_messages_of,
 )
 from planner.studies.plan.result import Plan
 from planner.studies.simulate.formulas import (
@@ -62,27 +65,22 @@ def simulate(
         read: How to read the file.
         execution: Where the work runs.
     """
-    settings, options, execution = (
-        as_settings(settings),
-        options or SimulationOptions(),
-        execution or Execution(),
-    )
+    settings = as_settings(settings)
+    options, execution = options or SimulationOptions(), execution or Execution()
     check_settings(options, settings)
-    forecast = read_demand(demand, read, skip_bad_pools=execution.skip_bad_pools)
-    check_names(forecast, settings)
+    forecast = read_forecast(demand, settings, read, execution)
     check_classes(options, (*forecast.classes, *forecast.rejected_classes))
     headcount = read_headcount(servers, read)
-    work, failed = [], {name: Message(why) for name, why in forecast.rejected.items()}
-    for pool in forecast.pools:
+    forecast = with_messages_of(headcount, forecast)
+
+    def checked(pool: PoolDemand) -> tuple[Problem, Floats, Choice | None]:
         own = settings.for_pool(pool.name)
-        try:
-            check_pool(pool, nearest_with_formulas(own), needs_targets=False)
-            staffed = _whole_servers(pool, headcount)
-        except InputError as error:
-            leave_out(pool, error.message, failed, execution.skip_bad_pools)
-            continue
+        check_pool(pool, nearest_with_formulas(own), needs_targets=False)
+        staffed = _whole_servers(pool, headcount)
         planned = weights_of_plan(servers, pool, own) if isinstance(servers, Plan) else None
-        work.append((as_played(Problem(pool, own)), staffed, planned))
+        return as_played(Problem(pool, own)), staffed, planned
+
+    work, failed = check_pools(forecast, checked, execution.skip_bad_pools)
     runs, promised = [], []
     outcomes = run_tasks(execution, "Working out the promises", promised_by_formulas, work)
     for (problem, staffed, _), outcome in zip(work, outcomes, strict=True):
@@ -97,14 +95,14 @@ def simulate(
     runs = with_lengths(runs)
     services = simulate_runs(runs, 0, execution, "Simulating")
     result = simulation_of(settings, runs, services, promised, forecast.source, failed)
-    notes = forecast.notes + getattr(headcount, "notes", ()) + result.notes
+    notes = forecast.notes + result.notes
     if forecast.shows_abandonment and all(pool.settings.patience is None for pool in services):
         notes += (ABANDONMENT_IGNORED,)
     if any(pool.settings.max_occupancy is not None for pool in services):
         notes += (
             f"{option('max_occupancy')} is not checked here, though each interval's occupancy is given.",
         )
-    warnings = forecast.warnings + getattr(headcount, "warnings", ()) + left_out_warnings(failed)
+    warnings = forecast.warnings + left_out_warnings(failed)
     return replace(
         result, notes=tuple(map(Message, notes)), warnings=(*map(Message, warnings), *result.warnings)
     )

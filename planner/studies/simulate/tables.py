@@ -147,7 +147,7 @@ def _class_table(pools: Pools, title: str) -> Table:
     judged = [
         *_compared(cells)[1:],
         Column("worst", "Worst", [own[t.worst(own)] for t, own in figures], [t.unit for t, _ in figures]),
-        Column("missed", "Missed", [int((~own.pool.kept[:, own.column]).sum()) for own in cells], "count"),
+        Column("missed", "Missed", [own.pool.missed_by_target[own.column] for own in cells], "count"),
     ]
     *before, missed = (_padded(column, len(free)) for column in judged)
     horizons = [(pool.estimates["all"], index) for pool, index in rows]

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from planner.document import Document, data_sheet
+from planner.document.values import finite_only
 from planner.evaluators.simulated.service import SimulatedService
 from planner.optimize.repair import Addition, figures_over
 from planner.studies.plan.result import Plan
@@ -77,10 +77,7 @@ class VerifiedPlan(Plan):
             for name, column in _interval_columns(pool, additions).items():
                 for interval, value in zip(written["intervals"], column, strict=True):
                     interval[name] = value
-            for row in _records(pool, additions, pool.demand.timeline.labels()):
-                records.append(
-                    row | {name: None for name in ("before", "after") if not np.isfinite(row[name])}
-                )
+            records += map(finite_only, _records(pool, additions, pool.demand.timeline.labels()))
         verification = {
             "confirmed": self.confirmation.met,
             "confirmations": self.confirmations,
@@ -108,10 +105,8 @@ def _records(
     periods = {kind: pool.demand.timeline.periods(kind) for kind in pool.estimates if kind}
     for own, cause in additions.items():
         index, target = pool.problem.targets[own.column]
-        target, servers = (
-            target if own.period else pool.problem.floors[own.column],
-            int(pool.servers[own.row]),
-        )
+        target = target if own.period else pool.problem.floors[own.column]
+        servers = int(pool.servers[own.row])
         where = (pool.demand.name, starts[own.row], servers - own.servers, own.servers, servers, cause)
         what = (starts[own.helps], pool.demand.classes[index], target.describe(), target.kind)
         figures = (own.before, float(after[own.period][own.helps, own.column]))

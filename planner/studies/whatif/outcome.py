@@ -87,7 +87,7 @@ class Outcome:
         return {
             **totals,
             **{f"extra_{name}": totals[name] - before[name] for name in compared},
-            **{f"top_up_{name}": total for name, total in _paid(plan, self.top_up).items()},
+            **{f"top_up_{name}": total for name, total in plan.overview.paid(self.top_up).items()},
             "rerouted": rerouted,
         }
 
@@ -103,7 +103,7 @@ def worst_first(outcomes: Iterable[Outcome]) -> list[Outcome]:
 
 
 def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:
-    overview, paid = plan.overview, _paid(plan, scheduled)
+    overview, paid = plan.overview, plan.overview.paid(scheduled)
     return {
         "met": plan.met,
         "missed": overview.missed,
@@ -114,17 +114,3 @@ def _size(plan: Plan, scheduled: Sequence[Floats]) -> dict[str, Any]:
         "peak": plain_number(overview.peak.servers),
         "missed_periods": len(overview.missed_periods),
     }
-
-
-def _paid(plan: Plan, people: Sequence[Floats]) -> dict[str, float]:
-    """A roster may differ from the least that gives its servers, which is what a plan's totals count."""
-    overview, rosters = plan.overview, list(zip(plan.pools, people, strict=True))
-    paid = {
-        "hours": sum(pool.problem.hours(own) for pool, own in rosters),
-        "fte": sum(overview.fte_of(pool, own) for pool, own in rosters),
-    }
-    if overview.cost is not None:
-        paid["cost"] = sum(
-            pool.problem.hours(own) * (pool.settings.cost_per_hour or 0) for pool, own in rosters
-        )
-    return paid

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from planner.document.values import finite_only, json_values
+from planner.document.values import finite_only, json_rows, json_values
 from planner.studies.whatif.frames import own_columns, target_rows
 from planner.studies.whatif.outcome import Outcome
-
-FORMAT = 1
 
 
 def outcome_record(outcome: Outcome, baseline: Outcome) -> dict[str, Any]:
@@ -37,5 +35,5 @@ def _pool(outcome: Outcome, index: int) -> dict[str, Any]:
         "discipline": pool.settings.discipline,
         "weights": pool.common_weights,
         "restored_weights": outcome.restored.pools[index].common_weights,
-        "intervals": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+        "intervals": json_rows(columns),
     }

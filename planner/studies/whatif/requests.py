@@ -1,21 +1,20 @@
 """Scenarios from text, objects, files and sweeps, checked before any work is done."""
 
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from planner.core.demand import Demand
-from planner.core.errors import InputError, refusal
+from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.core.names import name_key
+from planner.studies.inputs import errors_in
 from planner.studies.whatif.changes import Change
 from planner.studies.whatif.grammar import Grammar
 from planner.studies.whatif.scenario import BASELINE, Scenario
 from planner.studies.whatif.scenario_file import read_scenarios
 from planner.studies.whatif.sweeps import expand
-from queueing import AccuracyError
 
 ScenarioSource = str | Scenario | os.PathLike[str]
 
@@ -29,16 +28,6 @@ class Request:
     where: str
     sweep: str | None = None
     value: float | None = None
-
-
-@contextmanager
-def errors_in(where: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.message.after(f"{where}: ")) from None
-    except AccuracyError as error:
-        raise InputError(refusal(error).message.after(f"{where}: ")) from None
 
 
 def gather(

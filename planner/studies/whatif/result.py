@@ -8,7 +8,7 @@ import pandas as pd
 from planner.core.messages import Message
 from planner.core.names import match_name
 from planner.document import Document
-from planner.studies.base import StudyResult
+from planner.studies.base import FORMAT, StudyResult
 from planner.studies.whatif import frames, records
 from planner.studies.whatif.outcome import Outcome
 from planner.studies.whatif.view.document import whatif_document
@@ -49,7 +49,7 @@ class WhatIf(StudyResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": records.FORMAT,
+            "format": FORMAT,
             "met": self.met,
             "settings": self.baseline.service.settings.to_dict(),
             "notes": list(self.notes),

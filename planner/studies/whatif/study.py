@@ -18,14 +18,20 @@ from planner.optimize.headcount import is_separable, service_of
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution, run_tasks
 from planner.parallel.stages import run_stages
-from planner.read import ReadOptions, read_demand
-from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
+from planner.read import ReadOptions
+from planner.studies.inputs import (
+    DemandSource,
+    Headcount,
+    errors_in,
+    read_forecast,
+    read_headcount,
+)
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import PoolWork, evaluate, plan, work_out
 from planner.studies.plan.view.document import Question
 from planner.studies.whatif.changed_pool import ChangedPool, change_pool, changes_in
 from planner.studies.whatif.outcome import Outcome
-from planner.studies.whatif.requests import Request, ScenarioSource, errors_in, gather
+from planner.studies.whatif.requests import Request, ScenarioSource, gather
 from planner.studies.whatif.result import WhatIf
 from planner.studies.whatif.scenario import BASELINE, Scenario
 from queueing.arrays import Floats
@@ -54,8 +60,7 @@ def whatif(
         execution: Where the work runs.
     """
     settings, execution = as_settings(settings), execution or Execution()
-    forecast = read_demand(demand, read, skip_bad_pools=execution.skip_bad_pools)
-    check_names(forecast, settings, takes_budget=servers is None)
+    forecast = read_forecast(demand, settings, read, execution, takes_budget=servers is None)
     requests = gather(forecast, scenarios, sweeps)
     if servers is None:
         return answer(plan(forecast, settings, execution=execution), requests, execution)

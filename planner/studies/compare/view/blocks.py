@@ -116,7 +116,7 @@ def staffing_charts(arrangements: Sequence[Arrangement], best: Arrangement) -> I
         note, names = "Each rule at its best weights.", [sentence(each.label) for each in arrangements]
         bars = [Series("", hours, "bars", colours, texts=texts)]
         yield from bar_chart("hours", title, note, names, bars, Axis("Server-hours"), on=PAGE | WORKBOOK)
-    index = int(np.argmax([pool.servers.sum() * pool.demand.timeline.length for pool in best.pools]))
+    index = int(np.argmax([pool.hours for pool in best.pools]))
     demand = best.pools[index].demand
     time = TimeAxis(demand.timeline)
     shown: dict[Arrangement, Colour] = {arrangements[0]: "muted", arrangements[1]: 1, best: 0}

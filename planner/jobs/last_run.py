@@ -45,15 +45,11 @@ class LastRun:
 
 
 def _kept(pool: Service) -> _Pool:
-    timeline, servers = pool.demand.timeline, pool.servers
+    timeline = pool.demand.timeline
     facts = _Facts(
-        pool.demand.name,
-        float(timeline.length),
-        pool.common_weights,
-        pool.problem.hours(servers),
-        pool.problem.hours(pool.scheduled),
+        pool.demand.name, float(timeline.length), pool.common_weights, pool.hours, pool.scheduled_hours
     )
-    return _Pool(facts, numbered_repeats(wall_seconds(timeline)), servers)
+    return _Pool(facts, numbered_repeats(wall_seconds(timeline)), pool.servers)
 
 
 def save_last_run(plan: Plan, started: str, path: Path) -> None:
