@@ -149,7 +149,7 @@ class Overview:
         return hours / (pool.settings.hours_per_week * self.weeks.total)
 
     def paid(self, rosters: Sequence[Floats]) -> dict[str, float]:
-        """The `hours`, `fte` and any `cost` of other numbers of people than those scheduled, a roster a pool."""
+        """The `hours`, `fte` and any `cost` of a roster for each pool, in place of the people scheduled."""
         hours = [(pool, pool.problem.hours(people)) for pool, people in zip(self.pools, rosters, strict=True)]
         paid = {
             "hours": sum(own for _, own in hours),
@@ -159,10 +159,10 @@ class Overview:
             paid["cost"] = sum(own * (pool.settings.cost_per_hour or 0) for pool, own in hours)
         return paid
 
-    def fte_by_week(self, pools: Sequence[Service] | None = None) -> dict[str, float]:
-        """By each week's label, for all pools or some. A part week's is the rate while it lasts."""
+    def fte_by_week(self) -> dict[str, float]:
+        """By each week's label. A part week's is the rate while it lasts."""
         paid = dict.fromkeys(self.weeks.by_week, 0.0)
-        for pool in pools or self.pools:
+        for pool in self.pools:
             totals = pool.totals("week")
             for label, hours in zip(totals.periods.labels, totals.scheduled_hours.tolist(), strict=True):
                 paid[label] += hours / pool.settings.hours_per_week

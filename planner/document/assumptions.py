@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePath
 
+from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.targets import Target
@@ -63,3 +64,14 @@ def describe_targets(targets: Sequence[Target]) -> str:
 def describe_source(source: str) -> str:
     """A file's name without its folders, which mean nothing to whoever is sent the result."""
     return PurePath(source).name if PurePath(source).is_absolute() else source
+
+
+def plan_assumptions(overview: Overview, settings: Settings, source: str) -> Iterator[Figure]:
+    yield from input_assumptions(overview.pools, settings, source)
+    if not any(pool.settings.volume_cv for pool in overview.pools):
+        yield Figure("forecast", "Forecast", "taken as right, with no allowance for error")
+    intervals = "each interval in steady state, with no queue carried over"
+    if overview.overtime_hours is not None:
+        intervals = "queues carry over from one interval to the next, and contacts in hand go at one pace"
+    yield Figure("model", "Model", f"{intervals}; exponential handle times")
+    yield Figure("exact", "Figures", "exact for that model" if overview.exact else "approximate where marked")

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import pandas as pd
 
+from planner.core.targets import KINDS
 from planner.document.charts import Chart
 from planner.document.surfaces import EVERYWHERE, PAGE, WORKBOOK, Surface
 from planner.document.values import NUMERIC, Kind, format_column, format_value
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +110,26 @@ class Section:
             if surface in block.on:
                 blocks += block.build() if isinstance(block, Deferred) else [block]
         return [block for block in blocks if surface in block.on and (isinstance(block, Chart) or len(block))]
+
+
+def frame_column(
+    frame: pd.DataFrame, key: str, label: str, kind: Kind, on: Surface = EVERYWHERE, when: bool = True
+) -> Column:
+    """One of a frame's columns. It is not shown if the frame lacks it, or if it is all zero."""
+    cells = frame[key] if key in frame else pd.Series(0, frame.index)
+    return Column(key, label, cells, kind, on=on, when=when and bool(cells.any()))
+
+
+def first_few(items: Sequence[Item], key: Callable[[Item], Any], most: int) -> list[Item]:
+    """The `most` items that sort first by `key`, in their own order."""
+    ranked = sorted(range(len(items)), key=lambda at: key(items[at]))
+    return [items[at] for at in sorted(ranked[:most])]
+
+
+def target_units(frame: pd.DataFrame) -> list[Kind]:
+    """The kind of a figure in each row, of a table that has a target's `kind` in each."""
+    units = {kind.kind: kind.unit for kind in KINDS}
+    return [units[kind] for kind in frame["kind"]]
 
 
 def data_sheet(

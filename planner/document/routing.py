@@ -35,19 +35,22 @@ def describe_weights(weights: Mapping[str, float] | None, discipline: str) -> st
     return ", ".join(f"{name}={weight:.12g}{unit}" for name, weight in ordered)
 
 
-def pool_weights(pool: Service) -> str:
+def pool_weights(pool: Service, claims: bool = True) -> str:
     """A pool's weights, and how sure we are of them."""
     words = describe_weights(pool.common_weights, pool.settings.discipline)
-    return f"{words} ({_ORIGINS[pool.origin]})" if pool.origin in _ORIGINS else words
+    return f"{words} ({_ORIGINS[pool.origin]})" if claims and pool.origin in _ORIGINS else words
 
 
-def routing_figures(pools: Sequence[Service]) -> Iterator[Figure]:
-    """The rule and weights as they are typed, for planners, and what they mean, for the page's readers."""
+def routing_figures(pools: Sequence[Service], claims: bool = True) -> Iterator[Figure]:
+    """The rule and weights as they are typed, for planners, and what they mean, for the page's readers.
+
+    `claims` says where the weights came from, and whether they are the best.
+    """
     rules = ", ".join(dict.fromkeys(pool.settings.discipline for pool in pools))
     yield Figure("routing", "Routing", rules, on=TERMINAL | WORKBOOK)
     if len(pools) == 1 and pools[0].origin != "unused" and len(pools[0].demand.classes) > 1:
-        yield Figure("weights", "Weights", pool_weights(pools[0]), on=TERMINAL | WORKBOOK)
-    meanings = {pool.demand.name: _served_first(pool) for pool in pools}
+        yield Figure("weights", "Weights", pool_weights(pools[0], claims), on=TERMINAL | WORKBOOK)
+    meanings = {pool.demand.name: _served_first(pool, claims) for pool in pools}
     if len(distinct := set(meanings.values())) == 1 or len(pools) > MOST_POOLS:
         meaning = distinct.pop() if len(distinct) == 1 else "It differs from pool to pool."
         yield Figure("served_first", "Who is served first", meaning, on=PAGE)
@@ -56,7 +59,7 @@ def routing_figures(pools: Sequence[Service]) -> Iterator[Figure]:
             yield Figure(f"served_first:{name}", f"Served first in {name}", meaning, on=PAGE)
 
 
-def _served_first(pool: Service) -> str:
+def _served_first(pool: Service, claims: bool) -> str:
     rule, weights = pool.problem.rule, pool.common_weights
     name = sentence(rule.description)
     if pool.origin == "unused" or rule.weighting == "none":
@@ -64,4 +67,5 @@ def _served_first(pool: Service) -> str:
     if weights is None:
         return f"{name}, with weights that change from one interval to the next."
     meaning = "" if len(set(weights.values())) == 1 else _MEANINGS[rule.weighting]
-    return joined(f"{name}: {describe_weights(weights, rule.name)}.", meaning, _CLAIMS.get(pool.origin, ""))
+    claim = _CLAIMS.get(pool.origin, "") if claims else ""
+    return joined(f"{name}: {describe_weights(weights, rule.name)}.", meaning, claim)

@@ -8,6 +8,7 @@ import numpy as np
 from planner.core.demand import PoolDemand
 from planner.core.service import Service
 from planner.core.units import count_of, format_percent
+from planner.document.blocks import Deferred, Section, first_few
 from planner.document.charts import COLOURS, Axis, Chart, Guide, Series, measure_axis, share_span
 from planner.document.surfaces import PAGE, WORKBOOK
 from planner.document.time_axis import TimeAxis
@@ -47,10 +48,15 @@ def class_colours(demand: PoolDemand) -> dict[int, int]:
     return {index: colour for colour, index in enumerate(sorted(largest.tolist()))}
 
 
-def staffing_charts(pool: Service) -> list[Chart]:
-    """The charts `demand`, `servers` and `busy_hours`."""
-    time = TimeAxis(pool.demand.timeline)
-    return [*demand_chart(pool.demand, time), *_servers_chart(pool, time), *_heat_map(pool, time)]
+def staffing_section(pool: Service, pools: int) -> Section:
+    """The charts `demand`, `servers` and `busy_hours`. A workbook has room for those of a single pool."""
+
+    def build() -> list[Chart]:
+        time = TimeAxis(pool.demand.timeline)
+        return [*demand_chart(pool.demand, time), *_servers_chart(pool, time), *_heat_map(pool, time)]
+
+    charts = Deferred("staffing", build, PAGE | WORKBOOK if pools == 1 else PAGE)
+    return Section("staffing", heading("Demand and staffing", pool.demand.name, pools), [charts])
 
 
 def demand_chart(demand: PoolDemand, time: TimeAxis) -> list[Chart]:
@@ -108,7 +114,8 @@ def _heat_map(pool: Service, time: TimeAxis) -> list[Chart]:
 def shown_targets(pool: Service) -> tuple[list[int], str]:
     """The columns that there is room for, with those most often missed, and a note if some are left out."""
     live = np.flatnonzero(pool.problem.applies.any(axis=0))
-    shown = sorted(live[np.argsort(pool.kept[:, live].sum(axis=0), kind="stable")[:_MOST_TARGETS]].tolist())
+    missed = pool.missed_by_target
+    shown = first_few(live.tolist(), lambda column: -missed[column], _MOST_TARGETS)
     note = f"The charts show {len(shown)} of the {len(live):,} targets, including any most often missed."
     return shown, note if len(live) > len(shown) else ""
 

@@ -11,7 +11,7 @@ from planner import InputError, Settings
 from planner.document import Axis, Column, Series, Table, bar_chart
 from planner.document.certainty import how_sure
 from planner.document.surfaces import TERMINAL, WORKBOOK
-from planner.studies.plan.view import document as plan_view
+from planner.studies.plan.view import outline as plan_view
 from planner.studies.plan.view.set_by import set_by
 from reports.results import DATA, MAKERS, TAGS, a_year, demand, result, two_mornings
 

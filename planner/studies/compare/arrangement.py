@@ -76,6 +76,13 @@ class Arrangement:
         """Whether common routers have its rule. That given is in use already."""
         return self.name == GIVEN or all(pool.problem.rule.in_routers for pool in self.plan.pools)
 
+    @property
+    def has_weights(self) -> bool:
+        return any(
+            pool.origin != "unused" and pool.problem.rule.weighting != "none" and len(pool.demand.classes) > 1
+            for pool in self.plan.pools
+        )
+
     def saving(self, other: "Arrangement") -> float:
         """The share of the other's hours that this one does without."""
         return 1 - self.hours / other.hours if other.hours else 0.0

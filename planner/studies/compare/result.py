@@ -12,7 +12,7 @@ from planner.document import Document
 from planner.studies.base import FORMAT, StudyResult
 from planner.studies.compare import frames
 from planner.studies.compare.arrangement import FCFS, Arrangement, cheapest
-from planner.studies.compare.view.document import comparison_document
+from planner.studies.compare.view import comparison_document
 from planner.studies.plan.result import Plan
 
 

@@ -16,8 +16,8 @@ from planner.document import Document, Kind, data_sheet
 from planner.studies.base import FORMAT, StudyResult
 from planner.studies.plan.frames import frame_kinds, plan_frame
 from planner.studies.plan.records import budget_record, pool_record, week_records
-from planner.studies.plan.view.document import Question as Question
-from planner.studies.plan.view.document import plan_document
+from planner.studies.plan.view.outline import Question as Question
+from planner.studies.plan.view.outline import plan_document
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -29,7 +29,7 @@ from planner.studies.inputs import (
 )
 from planner.studies.plan.budget import within_budget
 from planner.studies.plan.result import Plan
-from planner.studies.plan.view.document import Question
+from planner.studies.plan.view.outline import Question
 from queueing import AccuracyError
 from queueing.arrays import Floats
 

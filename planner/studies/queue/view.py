@@ -8,11 +8,12 @@ from planner.core.overview import Overview
 from planner.core.service import Service
 from planner.core.units import count_of, format_duration, format_number, format_share
 from planner.document import Column, Deferred, Document, Figure, Kind, Section, Table
+from planner.document.assumptions import plan_assumptions
 from planner.document.certainty import how_sure, vouches
 from planner.document.routing import routing_figures
 from planner.document.words import SERVER_IS_AGENT, joined, listed
-from planner.studies.plan.view.document import plan_assumptions, verdict
 from planner.studies.plan.view.figures import chance_figure, cost_figure
+from planner.studies.plan.view.headline import verdict
 from planner.studies.plan.view.peak import peak_charts
 from planner.studies.plan.view.risks import plan_risks
 from planner.studies.plan.view.set_by import set_by_figure

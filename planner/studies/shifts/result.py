@@ -100,17 +100,11 @@ class Schedule(StudyResult):
 
     def to_staffing(self) -> Staffing:
         """The cover, to evaluate or simulate: `servers` is net of shrinkage."""
-        pools = tuple(
-            PoolStaffing(
-                pool.need.pool,
-                pool.need.timeline,
-                pool.servers.astype(float),
-                pool.on_duty.astype(float),
-                pool.need.shrinkage,
-            )
-            for pool in self.pools
-        )
-        return Staffing(pools, "the schedule")
+        pools = []
+        for pool in self.pools:
+            need, servers, on_duty = pool.need, pool.servers.astype(float), pool.on_duty.astype(float)
+            pools.append(PoolStaffing(need.pool, need.timeline, servers, on_duty, need.shrinkage))
+        return Staffing(tuple(pools), "the schedule")
 
     def to_dict(self) -> dict[str, Any]:
         with_lines = self.rules.days_per_week is not None

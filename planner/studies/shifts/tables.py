@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.core.shift import format_clock
 from planner.document import PAGE, SCREENS, WORKBOOK, Column, Kind, Table
+from planner.document.blocks import first_few
 from planner.optimize.shifts.pool import PoolSchedule
 from planner.optimize.shifts.programme import cost_of
 from planner.studies.shifts import records
@@ -33,12 +34,9 @@ def _columns(rows: Sequence[Mapping[Any, Any]]) -> list[Column]:
 
 def starts_table(pools: Sequence[PoolSchedule]) -> Table:
     """Half a roster is no use to anyone, so a long one is left to the workbook."""
-    few = sum(len(pool.crews) for pool in pools) <= _MOST_STARTS
-    rows = (
-        records.of_all(pools, records.starts_frame).drop(columns="part_time").to_dict("records")
-        if few
-        else []
-    )
+    rows = []
+    if sum(len(pool.crews) for pool in pools) <= _MOST_STARTS:
+        rows = records.of_all(pools, records.starts_frame).drop(columns="part_time").to_dict("records")
     return Table("starts", "Starts", _columns(rows), on=SCREENS)
 
 
@@ -78,7 +76,7 @@ def uncovered_table(pools: Sequence[PoolSchedule]) -> Table:
             }
             for run in _runs(pool)
         ]
-    worst = sorted(sorted(range(len(rows)), key=lambda row: -rows[row]["hours_short"])[:_MOST_RUNS])
+    worst = first_few(range(len(rows)), lambda row: -rows[row]["hours_short"], _MOST_RUNS)
     note = f"The worst {_MOST_RUNS} of {len(rows):,}."
     return Table("uncovered", "Not covered", _columns(rows), extract=worst, extract_note=note)
 

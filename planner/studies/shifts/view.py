@@ -22,6 +22,7 @@ from planner.document import (
     Verdict,
     data_sheet,
 )
+from planner.document.assumptions import plan_assumptions
 from planner.document.certainty import how_sure, vouches
 from planner.document.routing import routing_figures
 from planner.document.service_charts import chosen_pools, heading, pools_note
@@ -29,7 +30,8 @@ from planner.document.words import dates_covered, joined, when
 from planner.optimize.shifts.pool import PoolSchedule, Status
 from planner.studies.plan.frames import frame_kinds
 from planner.studies.plan.result import Plan
-from planner.studies.plan.view import document as plan_view
+from planner.studies.plan.view.headline import misses, not_planned, verdict
+from planner.studies.plan.view.outline import plan_sections
 from planner.studies.plan.view.risks import plan_risks
 from planner.studies.plan.view.tables import class_table
 from planner.studies.shifts import charts, records, tables
@@ -64,7 +66,7 @@ class ScheduleView:
     @property
     def _floors(self) -> bool:
         """Against targets over periods the need is only a floor, so hours above it are not spare."""
-        return self.service is not None and any(pool.problem.has_periods for pool in self.service.pools)
+        return self.service is not None and self.service.overview.has_periods
 
     def _headline(self) -> str:
         if self.totals["cost"] is None:
@@ -74,8 +76,8 @@ class ScheduleView:
         schedule = f"{count_of(self.totals['shifts'], 'shift')}, at a cost of {self.totals['cost']:,.2f}"
         found = " found" if self.status == "time_limit" else ""
         if self.service is not None and not self.service.overview.holds:
-            misses = plan_view.misses(self.service.overview)
-            return f"Targets are missed {misses}. The best service{found} takes {schedule}."
+            missed = misses(self.service.overview)
+            return f"Targets are missed {missed}. The best service{found} takes {schedule}."
         if short := sum(np.count_nonzero(pool.shortfall) for pool in self.pools):
             intervals = count_of(sum(len(pool.on_duty) for pool in self.pools), "interval")
             best = f"The best partial schedule{found} has {schedule}."
@@ -83,15 +85,14 @@ class ScheduleView:
         if self.service is None:
             return f"Every interval is covered by {schedule}."
         if self.service.failed:
-            failed = count_of(len(self.service.failed), "pool")
-            return f"{failed} could not be planned. The rest take {schedule}."
+            return f"{not_planned(self.service.failed)} The rest take {schedule}."
         if not vouches(self.service.pools):
             return f"The targets may not be met by {schedule}: only a simulation can tell."
         return f"Every target is met by {schedule}."
 
     def _verdict(self) -> Verdict:
         if self.service is not None and self.met == self.service.met:
-            return plan_view.verdict(self.service.overview, self.service.failed)
+            return verdict(self.service.overview, self.service.failed)
         return Verdict("Fully covered", "met") if self.met else Verdict("Cover falls short", "missed")
 
     def _people(self) -> str:
@@ -190,14 +191,9 @@ class ScheduleView:
         if service is not None:
             if len(pools) > 1:
                 yield Section("classes", "All pools", [class_table(service.overview)])
-            yield from (
-                own for own in plan_view.plan_sections(service.overview, False) if own.key == "service"
-            )
-        starts, days, uncovered = (
-            tables.starts_table(pools),
-            tables.days_table(pools),
-            tables.uncovered_table(pools),
-        )
+            yield from (own for own in plan_sections(service.overview, False) if own.key == "service")
+        starts, days = tables.starts_table(pools), tables.days_table(pools)
+        uncovered = tables.uncovered_table(pools)
         first = uncovered if len(uncovered) else starts if 0 < len(starts) <= _FEW_STARTS else days
         shown = [
             table if table is first and service is None else replace(table, on=table.on & ~TERMINAL)
@@ -211,9 +207,7 @@ class ScheduleView:
     def _assumptions(self) -> Iterator[Figure]:
         rules, pools = self.rules, self.pools
         if self.service is not None:
-            yield from plan_view.plan_assumptions(
-                self.service.overview, self.service.settings, self.service.source
-            )
+            yield from plan_assumptions(self.service.overview, self.service.settings, self.service.source)
         else:
             yield Figure("shrinkage", "Shrinkage", ", ".join(dict.fromkeys(map(_shrinkage, pools))))
         cycles = " or ".join(dict.fromkeys(count_of(pool.horizon.days, "day") for pool in pools))

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from planner.core.service import Service
-from planner.core.targets import KINDS, Target
+from planner.core.targets import Target
 from planner.core.timeline import Period
 from planner.core.units import format_share
 from planner.document import SCREENS, Chart, Column, Deferred, Kind, Section, Series, Table, data_sheet
 from planner.document import service_charts as charts
+from planner.document.blocks import first_few, target_units
 from planner.document.words import subject
 from planner.evaluators.simulated.estimates import CONFIDENCE
 from planner.evaluators.simulated.service import SimulatedService
@@ -21,7 +21,8 @@ from planner.studies.plan.frames import frame_kinds
 from planner.studies.simulate.frames import Pools, miss_frame, period_frame
 
 MOST_LISTED = 21
-_UNITS = {kind.kind: kind.unit for kind in KINDS}
+# In the frames with a row for each target.
+_KINDS: dict[str, Any] = dict.fromkeys(("limit", "promised", "simulated", "low", "high"), target_units)
 
 
 class Cell(NamedTuple):
@@ -35,6 +36,10 @@ class Cell(NamedTuple):
     @property
     def name(self) -> str:
         return self.pool.demand.classes[self.pool.problem.owner[self.column]]
+
+    @property
+    def period_name(self) -> str:
+        return self.pool.demand.timeline.periods(self.period or "all").names[self.row]
 
     @property
     def target(self) -> Target:
@@ -89,9 +94,7 @@ def service_sections(pools: Pools, title: str) -> Iterator[Section]:
 
 def miss_section(pools: Pools) -> Section:
     cells = missed_cells(pools, None)
-    worst = [
-        cells[at] for at in sorted(np.argsort([own.margin for own in cells], kind="stable")[:MOST_LISTED])
-    ]
+    worst = first_few(cells, lambda own: own.margin, MOST_LISTED)
     columns = [
         Column("interval", "Interval", [own.pool.place(own.row) for own in worst]),
         Column("servers", "Servers", [own.pool.servers[own.row] for own in worst], "count"),
@@ -100,17 +103,8 @@ def miss_section(pools: Pools) -> Section:
     caption = f"The worst {MOST_LISTED} of {len(cells):,}. The workbook holds them all."
     title = "Intervals that miss by more than chance allows"
     table = Table("misses", title, columns, caption if len(cells) > MOST_LISTED else "", on=SCREENS)
-    sheet = data_sheet("all_misses", "Misses", lambda: miss_frame(pools), kinds_by_row())
+    sheet = data_sheet("all_misses", "Misses", lambda: miss_frame(pools), _KINDS)
     return Section("misses", "Where it falls short", [table, sheet])
-
-
-def kinds_by_row(*headers: str) -> dict[str, Any]:
-    """For a table with a row for each target, whose figures are in the unit of that row's `kind`."""
-
-    def units(frame: pd.DataFrame) -> list[Kind]:
-        return [_UNITS[kind] for kind in frame["kind"]]
-
-    return dict.fromkeys(headers or ("limit", "promised", "simulated", "low", "high"), units)
 
 
 def kinds_with(pools: Sequence[Service], *endings: str) -> dict[str, Kind]:
@@ -151,19 +145,14 @@ def _class_table(pools: Pools, title: str) -> Table:
     ]
     *before, missed = (_padded(column, len(free)) for column in judged)
     horizons = [(pool.estimates["all"], index) for pool, index in rows]
+    abandoned = [own.abandoned.value[0, at] for own, at in horizons]
     impatient = any(pool.settings.patience is not None for pool in pools)
     columns = [
         Column("pool", "Pool", [pool.demand.name for pool, _ in rows], when=len(pools) > 1),
         Column("class", "Class", [pool.demand.classes[index] for pool, index in rows]),
         *before,
         Column("mean_wait", "Mean wait", [own.mean_wait.value[0, at] for own, at in horizons], "seconds"),
-        Column(
-            "abandoned",
-            "Abandon",
-            [own.abandoned.value[0, at] for own, at in horizons],
-            "share",
-            when=impatient,
-        ),
+        Column("abandoned", "Abandon", abandoned, "share", when=impatient),
         missed,
     ]
     caption = "Worst and Missed are of intervals."
@@ -187,24 +176,20 @@ def _padded(column: Column, blanks: int) -> Column:
 def _period_table(pools: Pools) -> list[Table | Deferred]:
     if not (cells := period_cells(pools)):
         return []
-    order = sorted(range(len(cells)), key=lambda at: (not cells[at].missed, cells[at].chance))
-    shown = [cells[at] for at in sorted(order[:MOST_LISTED])]
-    names = [own.pool.demand.timeline.periods(own.period or "all").names[own.row] for own in shown]
-    chances = [own.chance for own in shown]
+    shown = first_few(cells, lambda own: (not own.missed, own.chance), MOST_LISTED)
+    chances, missed = [own.chance for own in shown], [own.missed for own in shown]
     columns = [
         Column("pool", "Pool", [own.pool.demand.name for own in shown], when=len(pools) > 1),
-        Column("period", "Period", names),
+        Column("period", "Period", [own.period_name for own in shown]),
         *_compared(shown),
         Column("chance", "Chance", chances, "share", when=not np.isnan(chances).all()),
-        Column(
-            "missed", "Missed", [own.missed for own in shown], "flag", when=any(own.missed for own in shown)
-        ),
+        Column("missed", "Missed", missed, "flag", when=any(missed)),
     ]
     caption = "Simulated is what to expect on average, and Chance is how often the period met its target."
     if len(cells) > MOST_LISTED:
         caption = f"The {MOST_LISTED} least sure of {len(cells):,}; the workbook holds them all. {caption}"
     sheet = data_sheet(
-        "all_periods", "Chance by period", lambda: period_frame(pools), kinds_by_row() | {"chance": "share"}
+        "all_periods", "Chance by period", lambda: period_frame(pools), _KINDS | {"chance": "share"}
     )
     return [Table("chances", "Chance that each period meets its target", columns, caption, on=SCREENS), sheet]
 
@@ -213,11 +198,10 @@ def _charts(pool: SimulatedService, columns: list[int]) -> Iterator[Chart]:
     for column in columns:
         promised = Series("Promised by the formulas", pool.promise("achieved")[:, column], "line", "muted")
         overall, title = Cell(pool, "all", 0, column), ""
-        if pool.kept[:, column].all() and all(
-            own.met for own in pool.period_verdicts if own.column == column
-        ):
-            verdict = (
-                "misses its target over the horizon" if overall.missed else "shows no miss beyond chance"
-            )
+        periods_met = all(own.met for own in pool.period_verdicts if own.column == column)
+        if periods_met and not pool.missed_by_target[column]:
+            verdict = "shows no miss beyond chance"
+            if overall.missed:
+                verdict = "misses its target over the horizon"
             title = f"{subject(overall.name)} {verdict} ({overall.target.format(overall.figure)} overall)"
         yield from charts.service_chart(pool, column, "Simulated", [promised] if pool.promised else [], title)

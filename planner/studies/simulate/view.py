@@ -1,8 +1,6 @@
 """A simulation as a document: its verdict in proportion, and how sure that is."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,18 +8,17 @@ from planner.core.messages import Message, option
 from planner.core.overview import Overview
 from planner.core.settings import Settings
 from planner.core.units import count_of, format_duration, format_percent, format_share
-from planner.document import Deferred, Document, Figure, Section, Verdict, data_sheet
+from planner.document import Document, Figure, Section, Verdict, data_sheet
 from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions
-from planner.document.routing import describe_weights, routing_figures
-from planner.document.surfaces import PAGE, TERMINAL, WORKBOOK
+from planner.document.routing import routing_figures
+from planner.document.surfaces import TERMINAL
 from planner.document.words import SERVER_IS_AGENT, dates_covered, for_class, joined, listed, subject, where
 from planner.evaluators.simulated.estimates import CONFIDENCE, FALSE_ALARM
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.studies.inputs import left_out_warnings
-from planner.studies.plan.view.contract import floor_figure
-from planner.studies.plan.view.document import misses
-from planner.studies.plan.view.figures import hours_figures, peak_figure
+from planner.studies.plan.view.figures import floor_figure, hours_figures, load_figures
+from planner.studies.plan.view.headline import misses
 from planner.studies.plan.view.risks import missed_targets
 from planner.studies.simulate import tables
 from planner.studies.simulate.frames import Pools, wide_frame
@@ -42,20 +39,7 @@ def simulation_document(
 ) -> Document:
     overview, kinds = Overview(pools), tables.kinds_with(pools, "_promised", "_low", "_high")
     left_out = f"{count_of(len(failed), 'pool')} could not be simulated." if failed else ""
-    staffing = [
-        Section(
-            "staffing",
-            charts.heading("Demand and staffing", pool.demand.name, len(pools)),
-            [
-                Deferred(
-                    "staffing",
-                    partial(charts.staffing_charts, pool),
-                    PAGE if len(pools) > 1 else PAGE | WORKBOOK,
-                )
-            ],
-        )
-        for pool in charts.shown_pools(pools)
-    ]
+    staffing = [charts.staffing_section(pool, len(pools)) for pool in charts.shown_pools(pools)]
     return Document(
         "Simulation",
         joined(f"In simulation, {outcome(pools)}.", left_out),
@@ -84,11 +68,9 @@ def outcome(pools: Pools) -> str:
         return f"{what} {often}{_by_how_much(cells) if cells else ''}"
     if not overview.holds:
         return "a target is missed over the horizon as a whole, though no one interval can be singled out"
-    return (
-        "no target is missed by more than chance allows"
-        if overview.has_targets
-        else "there is no target to check"
-    )
+    if not overview.has_targets:
+        return "there is no target to check"
+    return "no target is missed by more than chance allows"
 
 
 def proportion(pools: Pools) -> str:
@@ -152,20 +134,9 @@ def describe_run(options: SimulationOptions) -> str:
 
 def _figures(overview: Overview, options: SimulationOptions) -> Iterator[Figure]:
     yield from (own for own in hours_figures(overview) if own.key != "overtime_hours" or not options.steady)
-    yield peak_figure(overview)
-    if overview.hours:
-        yield Figure("occupancy", "Occupancy", overview.occupancy, "share", "of time on duty is busy")
-    first = overview.pools[0]
+    yield from load_figures(overview)
     # The formulas chose the weights, so a simulation has no ground to call them the best.
-    for own in routing_figures(
-        [replace(p, origin="given") if p.origin != "unused" else p for p in overview.pools]
-    ):
-        plain = own.key == "weights"
-        yield (
-            replace(own, value=describe_weights(first.common_weights, first.settings.discipline))
-            if plain
-            else own
-        )
+    yield from routing_figures(overview.pools, claims=False)
     yield from floor_figure(overview)
     yield Figure("run", "Simulated", describe_run(options), on=TERMINAL)
 
@@ -187,11 +158,11 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
         yield Message(f"Overloaded and missed in {intervals}: the queue grows, and later ones inherit it.")
     if unsure := [own for own in period_cells(pools) if own.chance < _SAFE_CHANCE and not own.missed]:
         cell = min(unsure, key=lambda own: own.chance)
-        period = cell.pool.demand.timeline.periods(cell.period or "all").names[cell.row]
+        chance = format_percent(cell.chance)
         pool = f" in {cell.pool.demand.name}" if len(pools) > 1 else ""
         yield Message(
-            f"An average is not a guarantee. {subject(cell.name)}{pool} meets its target over {period} "
-            f"only {format_percent(cell.chance)} of the time, even with the forecast right.",
+            f"An average is not a guarantee. {subject(cell.name)}{pool} meets its target over "
+            f"{cell.period_name} only {chance} of the time, even with the forecast right.",
             f"For better odds, plan to a higher {option('sla')} than the contract's.",
         )
 

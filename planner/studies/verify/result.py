@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from planner.document import Document, data_sheet
+from planner.document.blocks import target_units
 from planner.document.values import finite_only
 from planner.evaluators.simulated.service import SimulatedService
 from planner.optimize.repair import Addition, figures_over
 from planner.studies.plan.result import Plan
 from planner.studies.simulate.frames import class_figures
 from planner.studies.simulate.result import Simulation
-from planner.studies.simulate.tables import kinds_by_row, kinds_with
+from planner.studies.simulate.tables import kinds_with
 from planner.studies.verify.causes import Cause
 from planner.studies.verify.view import Changes, added_hours, verified_document
 
@@ -72,7 +73,7 @@ class VerifiedPlan(Plan):
 
     def to_dict(self) -> dict[str, Any]:
         """A plan's JSON values, with `verification`."""
-        values, records = super().to_dict(), []
+        values, records = super().to_dict(), list[dict[str, Any]]()
         for (pool, additions), written in zip(self._changes, values["pools"], strict=True):
             for name, column in _interval_columns(pool, additions).items():
                 for interval, value in zip(written["intervals"], column, strict=True):
@@ -88,10 +89,11 @@ class VerifiedPlan(Plan):
 
     def document(self) -> Document:
         plan = self._document(kinds_with(self.pools, "_simulated"), confirmed=True)
-        kinds: dict[str, Any] = kinds_by_row("before", "after") | {"for_interval": "time"}
+        kinds: dict[str, Any] = {"before": target_units, "after": target_units, "for_interval": "time"}
         sheet = data_sheet("all_additions", "Servers added", self.additions, kinds)
-        options = self.confirmation.options
-        return verified_document(plan, self.overview, self._changes, options, self.confirmations, sheet)
+        return verified_document(
+            plan, self.overview, self._changes, self.confirmation, self.confirmations, sheet
+        )
 
     @property
     def _changes(self) -> Changes:

@@ -21,15 +21,16 @@ from planner.document import (
     Table,
     Verdict,
 )
+from planner.document.blocks import first_few
 from planner.document.words import SERVER_IS_AGENT, hours_words, joined
-from planner.evaluators.simulated.options import SimulationOptions
 from planner.evaluators.simulated.service import SimulatedService
 from planner.optimize.repair import Addition, figures_over
-from planner.studies.plan.view.contract import average_risk
-from planner.studies.plan.view.document import size
-from planner.studies.plan.view.risks import missed_targets
+from planner.studies.inputs import left_out_warnings
+from planner.studies.plan.view.headline import size
+from planner.studies.plan.view.risks import missed_targets, overload_risk, working_risks
 from planner.studies.simulate import tables, view
 from planner.studies.simulate.frames import Pools
+from planner.studies.simulate.result import Simulation
 from planner.studies.verify.causes import Cause
 
 Changes = Sequence[tuple[SimulatedService, Mapping[Addition, Cause]]]
@@ -45,21 +46,17 @@ def verified_document(
     plan: Document,
     overview: Overview,
     changes: Changes,
-    options: SimulationOptions,
+    confirmation: Simulation,
     confirmations: int,
     sheet: Deferred,
 ) -> Document:
     """`plan` and `overview` are by the formulas, and `sheet` lists every addition."""
-    pools, intervals = [pool for pool, _ in changes], sum(len(own) for _, own in changes)
-    hours = added_hours(changes)
+    pools, options = confirmation.pools, confirmation.options
+    hours, intervals = added_hours(changes), sum(len(own) for _, own in changes)
     added = f"{hours_words(hours)} in {count_of(intervals, 'interval')}" if intervals else "nothing"
     found = f"Verifying added {added}. In a fresh simulation, {view.outcome(pools)}."
     again = f"; {confirmations} were run, with repairs between" if confirmations > 1 else ""
-    risks = [*view.simulation_risks(pools), *_unrepaired(pools)]
-    # What the simulation found stands in for what the formulas expect.
-    replaced = list(average_risk(overview))
-    if not Overview(pools).holds:
-        replaced += missed_targets(overview)
+    if not confirmation.overview.holds:
         plan = replace(
             plan,
             headline=f"The plan takes {size(overview)}, but simulation does not confirm it.",
@@ -78,7 +75,7 @@ def verified_document(
             Figure("added_server_hours", "Added by verifying", hours, "number", "server-hours"),
             Figure("run", "Confirmation", view.describe_run(options) + again, on=TERMINAL),
         ],
-        risks=[*risks, *(own for own in plan.risks if own not in replaced)],
+        risks=list(_risks(overview, confirmation)),
         caveats=list(view.simulation_caveats(pools)),
         sections=[
             *(own for own in plan.sections if own.key == "sheets"),
@@ -94,21 +91,32 @@ def verified_document(
     )
 
 
+def _risks(overview: Overview, confirmation: Simulation) -> Iterator[Message]:
+    """What the simulation found stands in for what the formulas expect."""
+    yield from view.simulation_risks(confirmation.pools)
+    yield from _unrepaired(confirmation.pools)
+    yield from left_out_warnings(confirmation.failed)
+    yield from overload_risk(overview)
+    if confirmation.overview.holds and overview.intervals > 1:
+        yield from missed_targets(overview)
+    yield from working_risks(overview)
+
+
 def added_hours(changes: Changes) -> float:
     return sum(pool.problem.hours(np.array([one.servers for one in own])) for pool, own in changes)
 
 
 def _addition_table(changes: Changes) -> Table:
     every = [(pool, own, cause) for pool, additions in changes for own, cause in additions.items()]
-    largest = np.argsort([-own.servers for _, own, _ in every], kind="stable")[: tables.MOST_LISTED]
-    shown = [every[at][:2] for at in sorted(largest)]
+    largest = first_few(every, lambda each: -each[1].servers, tables.MOST_LISTED)
+    shown = [(pool, own) for pool, own, _ in largest]
     kinds: list[Kind] = [pool.problem.floors[own.column].unit for pool, own in shown]
     after = [figures_over(pool, own.period)[own.helps, own.column] for pool, own in shown]
     columns = [
         Column("interval", "Interval", [pool.place(own.row) for pool, own in shown]),
         Column("planned", "Planned", [pool.servers[own.row] - own.servers for pool, own in shown], "count"),
         Column("added", "Added", [own.servers for _, own in shown], "count"),
-        Column("cause", "Cause", [every[at][2] for at in sorted(largest)]),
+        Column("cause", "Cause", [cause for _, _, cause in largest]),
         Column("for", "For", [_purpose(pool, own) for pool, own in shown]),
         Column("before", "Before", [own.before for _, own in shown], kinds),
         Column("after", "After", after, kinds),
@@ -126,9 +134,8 @@ def _purpose(pool: SimulatedService, addition: Addition) -> str:
     index, target = pool.problem.targets[addition.column]
     asked = target if addition.period else pool.problem.floors[addition.column]
     later = "" if addition.helps == addition.row else f" at {pool.demand.timeline.describe(addition.helps)}"
-    return (
-        f"{pool.demand.classes[index]}: {asked.describe()}{'' if asked == target else ' (its floor)'}{later}"
-    )
+    floor = "" if asked == target else " (its floor)"
+    return f"{pool.demand.classes[index]}: {asked.describe()}{floor}{later}"
 
 
 def _unrepaired(pools: Pools) -> Iterator[Message]:

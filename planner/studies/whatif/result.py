@@ -11,7 +11,7 @@ from planner.document import Document
 from planner.studies.base import FORMAT, StudyResult
 from planner.studies.whatif import frames, records
 from planner.studies.whatif.outcome import Outcome
-from planner.studies.whatif.view.document import whatif_document
+from planner.studies.whatif.view import whatif_document
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -28,7 +28,7 @@ from planner.studies.inputs import (
 )
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import PoolWork, evaluate, plan, work_out
-from planner.studies.plan.view.document import Question
+from planner.studies.plan.view.outline import Question
 from planner.studies.whatif.changed_pool import ChangedPool, change_pool, changes_in
 from planner.studies.whatif.outcome import Outcome
 from planner.studies.whatif.requests import Request, ScenarioSource, gather

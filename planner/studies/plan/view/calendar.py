@@ -74,16 +74,8 @@ def servers_grid(overview: Overview) -> list[Table]:
     for pool in overview.pools:
         days, local = pool.demand.timeline.periods("day"), pool.demand.timeline.local
         times = pd.Timestamp(0) + pd.to_timedelta(local - local.astype("M8[D]"))
-        parts.append(
-            pd.DataFrame(
-                {
-                    "pool": pool.demand.name or "",
-                    "day": np.array(days.labels)[days.index],
-                    "time": times,
-                    "servers": pool.servers,
-                }
-            )
-        )
+        own = {"day": np.array(days.labels)[days.index], "time": times, "servers": pool.servers}
+        parts.append(pd.DataFrame(own).assign(pool=pool.demand.name or ""))
     rows = pd.concat(parts)
     if not 1 < rows["time"].nunique() <= _MOST_TIMES or len(rows[["pool", "day"]].drop_duplicates()) < 2:
         return []
@@ -97,14 +89,5 @@ def servers_grid(overview: Overview) -> list[Table]:
         Column(clock, clock, cells, "count") for clock, cells in zip(clocks, grid.to_numpy().T, strict=True)
     ]
     caption = "Agents on duty, before shrinkage. To try other numbers, change servers on the Intervals sheet."
-    return [
-        Table(
-            "grid",
-            "Agents by day and time",
-            naming + columns,
-            caption,
-            on=WORKBOOK,
-            naming=len(naming),
-            heat=True,
-        )
-    ]
+    title = "Agents by day and time"
+    return [Table("grid", title, naming + columns, caption, on=WORKBOOK, naming=len(naming), heat=True)]

@@ -8,18 +8,20 @@ from planner.core.names import list_names
 from planner.core.overview import Overview, Place
 from planner.core.service import Service
 from planner.document import SCREENS, TERMINAL, Column, Kind, Table
+from planner.document.blocks import first_few
 from planner.document.routing import pool_weights
 from planner.studies.plan.view.set_by import says_much, set_by
 
 _MOST_INTERVALS, _MOST_MISSES, _MOST_POOLS = 48, 10, 20
 
 
-def class_table(overview: Overview, key: str = "classes", title: str = "Service by class") -> Table:
+def class_table(overview: Overview) -> Table:
     """A row for each class and target, over all the pools that have it."""
     totals = overview.by_class()
     kinds: list[Kind] = [own.target.unit if own.target else "share" for own in totals]
     patient = any(pool.settings.patience is not None for pool in overview.pools)
     targets, periods = overview.has_targets, any(own.periods for own in totals)
+    promises = [own.target.describe() if own.target else "none" for own in totals]
     met = [
         f"{len(own.periods) - own.missed_periods:,} of {len(own.periods):,}" if own.periods else None
         for own in totals
@@ -27,12 +29,7 @@ def class_table(overview: Overview, key: str = "classes", title: str = "Service 
     columns = [
         Column("class", "Class", [own.name for own in totals]),
         Column("volume", "Volume", [round(own.volume, 1) for own in totals], "number"),
-        Column(
-            "target",
-            "Target",
-            [own.target.describe() if own.target else "none" for own in totals],
-            when=targets,
-        ),
+        Column("target", "Target", promises, when=targets),
         Column("overall", "Overall", [own.overall for own in totals], kinds, when=targets),
         Column("worst", "Worst", [own.worst for own in totals], kinds, when=targets),
         Column("mean_wait", "Mean wait", [own.mean_wait for own in totals], "seconds"),
@@ -42,23 +39,19 @@ def class_table(overview: Overview, key: str = "classes", title: str = "Service 
     ]
     caption = "Overall is weighted by volume. Worst is the worst interval. Missed counts intervals"
     caption += " below the floor, for a target over a period." if periods else "."
-    return Table(key, title, columns, caption if targets else "")
+    return Table("classes", "Service by class", columns, caption if targets else "")
 
 
 def pool_table(overview: Overview) -> Table:
     pools = overview.pools
+    weighted = any(pool.origin != "unused" for pool in pools)
     columns = [
         Column("pool", "Pool", [pool.demand.name for pool in pools]),
         Column("server_hours", "Server-hours", [pool.hours for pool in pools], "number"),
         Column("peak", "Peak", [pool.servers.max() for pool in pools], "count"),
         Column("missed", "Missed", [pool.missed for pool in pools], "count"),
         Column("met", "Met", [pool.holds for pool in pools], "flag", when=bool(overview.missed_periods)),
-        Column(
-            "weights",
-            "Weights",
-            [pool_weights(pool) for pool in pools],
-            when=any(pool.origin != "unused" for pool in pools),
-        ),
+        Column("weights", "Weights", [pool_weights(pool) for pool in pools], when=weighted),
     ]
     ranked = sorted(range(len(pools)), key=lambda at: (pools[at].holds, -pools[at].missed, -pools[at].hours))
     note = f"{_MOST_POOLS} of the {len(pools):,} pools: any that fall short most often, then the largest."
@@ -70,16 +63,11 @@ def interval_tables(overview: Overview, planned: bool) -> list[Table]:
     if overview.intervals <= _MOST_INTERVALS:
         places = [Place(pool, row) for pool in overview.pools for row in range(len(pool.demand))]
         return [_interval_table("intervals", "Intervals", places, "", planned)]
-    misses = [
-        (float(margins[row]), order, int(row))
-        for order, pool in enumerate(overview.pools)
-        if pool.missed and (margins := _least_margins(pool)).size
-        for row in np.flatnonzero(~pool.met)
-    ]
-    worst = sorted((order, row) for _, order, row in sorted(misses)[:_MOST_MISSES])
+    margins = {pool: _least_margins(pool) for pool in overview.pools if pool.missed}
+    misses = [Place(pool, row) for pool in margins for row in np.flatnonzero(~pool.met).tolist()]
+    worst = first_few(misses, lambda at: margins[at.pool][at.row], _MOST_MISSES)
     caption = f"The worst {_MOST_MISSES} of {len(misses):,}." if len(misses) > _MOST_MISSES else ""
-    places = [Place(overview.pools[order], row) for order, row in worst]
-    return [_interval_table("misses", "Intervals that miss a target", places, caption, False)]
+    return [_interval_table("misses", "Intervals that miss a target", worst, caption, False)]
 
 
 def _least_margins(pool: Service) -> np.ndarray:

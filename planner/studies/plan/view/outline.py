@@ -1,4 +1,4 @@
-"""The whole of a plan's document: its headline, and the order of its parts."""
+"""The parts of a plan's document, in order."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -17,32 +17,28 @@ from planner.document import (
     Chart,
     Deferred,
     Document,
-    Figure,
     Section,
     Series,
     Table,
-    Verdict,
     bar_chart,
 )
 from planner.document import service_charts as charts
-from planner.document.assumptions import input_assumptions
-from planner.document.certainty import how_sure, vouches
+from planner.document.assumptions import plan_assumptions
+from planner.document.certainty import how_sure
 from planner.document.charts import Colour
 from planner.document.surfaces import PAGE, WORKBOOK
 from planner.document.words import (
     SERVER_IS_AGENT,
     dates_covered,
-    fte_words,
-    hours_words,
     joined,
     rounded,
     when,
 )
 from planner.studies.plan.view import tables
 from planner.studies.plan.view.calendar import period_tables
-from planner.studies.plan.view.contract import budget_headline
 from planner.studies.plan.view.figures import plan_figures
 from planner.studies.plan.view.fte import fte_table
+from planner.studies.plan.view.headline import headline, verdict
 from planner.studies.plan.view.peak import peak_charts, peak_row
 from planner.studies.plan.view.risks import plan_risks
 
@@ -58,11 +54,17 @@ def plan_document(
     source: str,
     failed: Mapping[str, Message],
     sheet: Deferred,
-    confirmed: bool = False,
-    spending: Spending | None = None,
+    confirmed: bool,
+    spending: Spending | None,
 ) -> Document:
     """`sheet` is the CSV's table, and `confirmed` says that a simulation has borne the plan out."""
     pools, planned = overview.pools, question == "plan" and spending is None
+    fte = Deferred("fte", partial(fte_table, overview), PAGE | WORKBOOK)
+    detail: list[Table | Deferred] = [
+        fte,
+        *period_tables(overview),
+        *tables.interval_tables(overview, planned),
+    ]
     return Document(
         _TITLES[question],
         headline(overview, planned, failed, confirmed, spending),
@@ -75,71 +77,11 @@ def plan_document(
         sections=[
             Section("sheets", "", [sheet]),
             *plan_sections(overview, planned),
-            Section(
-                "detail",
-                "In detail",
-                [
-                    Deferred("fte", partial(fte_table, overview), PAGE | WORKBOOK),
-                    *period_tables(overview),
-                    *tables.interval_tables(overview, planned),
-                ],
-            ),
+            Section("detail", "In detail", detail),
         ],
         assumptions=list(plan_assumptions(overview, settings, source)),
         main_chart="servers" if len(pools) == 1 else "pools",
     )
-
-
-def size(overview: Overview) -> str:
-    """The staffing, for a headline."""
-    peak = count_of(overview.peak.servers, "server")
-    return f"{hours_words(overview.hours)} ({fte_words(overview.fte)}) and a peak of {peak}"
-
-
-def misses(overview: Overview) -> str:
-    """Such as `in 3 of 196 intervals and over 2 days`; nothing where every target holds."""
-    parts = (
-        [f"in {overview.missed:,} of {count_of(overview.intervals, 'interval')}"] if overview.missed else []
-    )
-    for period in dict.fromkeys(own.target.period for _, own in overview.missed_periods):
-        names = {own.label: own.name for _, own in overview.missed_periods if own.target.period == period}
-        parts.append(f"over {names.popitem()[1] if len(names) == 1 else f'{len(names):,} {period}s'}")
-    return " and ".join(parts)
-
-
-def headline(
-    overview: Overview,
-    planned: bool,
-    failed: Mapping[str, Message],
-    confirmed: bool = False,
-    spending: Spending | None = None,
-) -> str:
-    staffing = size(overview)
-    left_out = f"{count_of(len(failed), 'pool')} could not be planned." if failed else ""
-    if spending is not None and (vouches(overview.pools) or not overview.holds):
-        return joined(budget_headline(overview, spending), left_out)
-    if not overview.holds:
-        what = "Targets are missed" if overview.has_targets else "The servers cannot keep up"
-        return joined(f"{what} {misses(overview)}, with {staffing}.", left_out)
-    if failed:
-        return f"{left_out} The rest take {staffing}."
-    if not overview.has_targets:
-        return f"No interval is overloaded with {staffing}."
-    if not (confirmed or vouches(overview.pools)):
-        return f"The targets may not be met with {staffing}: only a simulation can tell."
-    return f"Meeting every target takes {staffing}." if planned else f"Every target is met with {staffing}."
-
-
-def verdict(overview: Overview, failed: Mapping[str, Message], confirmed: bool = False) -> Verdict:
-    if not overview.holds:
-        return Verdict("Targets missed" if overview.has_targets else "Overloaded", "missed")
-    if failed:
-        return Verdict("Incomplete", "missed")
-    if not overview.has_targets:
-        return Verdict("No targets set", "met")
-    if not (confirmed or vouches(overview.pools)):
-        return Verdict("Needs a simulation", "unsure")
-    return Verdict("Every target met", "met")
 
 
 def _lead(question: Question, overview: Overview, settings: Settings) -> str:
@@ -154,17 +96,6 @@ def _lead(question: Question, overview: Overview, settings: Settings) -> str:
     return f"This is the staffing for {forecast}."
 
 
-def plan_assumptions(overview: Overview, settings: Settings, source: str) -> Iterator[Figure]:
-    yield from input_assumptions(overview.pools, settings, source)
-    if not any(pool.settings.volume_cv for pool in overview.pools):
-        yield Figure("forecast", "Forecast", "taken as right, with no allowance for error")
-    intervals = "each interval in steady state, with no queue carried over"
-    if overview.overtime_hours is not None:
-        intervals = "queues carry over from one interval to the next, and contacts in hand go at one pace"
-    yield Figure("model", "Model", f"{intervals}; exponential handle times")
-    yield Figure("exact", "Figures", "exact for that model" if overview.exact else "approximate where marked")
-
-
 def plan_sections(overview: Overview, planned: bool) -> Iterator[Section]:
     """`pools` if there are several, then `staffing`, `service` and `peak` for each pool that is shown."""
     pools, totals = overview.pools, [tables.class_table(overview)]
@@ -175,9 +106,7 @@ def plan_sections(overview: Overview, planned: bool) -> Iterator[Section]:
         )
     for pool in charts.shown_pools(pools):
         name, (columns, cut) = (pool.demand.name, len(pools)), charts.shown_targets(pool)
-        on = PAGE | WORKBOOK if len(pools) == 1 else PAGE
-        staffing = Deferred("staffing", partial(charts.staffing_charts, pool), on)
-        yield Section("staffing", charts.heading("Demand and staffing", *name), [staffing])
+        yield charts.staffing_section(pool, len(pools))
         service: list[Table | Deferred] = [
             *(totals if len(pools) == 1 else []),
             _service_charts(pool, columns),

@@ -1,4 +1,4 @@
-"""The whole of a what-if's document: the worst harm first, then what repairs it."""
+"""A what-if as a document: the worst harm, then its remedy. `outcomes` begin with the baseline."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -8,17 +8,18 @@ import numpy as np
 from planner.core.messages import Message, option
 from planner.core.units import format_percent
 from planner.document import PAGE, TERMINAL, WORKBOOK, Deferred, Document, Figure, Section, Verdict, words
+from planner.document.assumptions import plan_assumptions
 from planner.document.certainty import how_sure_of_cases, vouches
 from planner.document.routing import routing_figures
 from planner.document.service_charts import pools_note
 from planner.document.values import format_value
 from planner.evaluators.carried import carry_over_advice
 from planner.studies.inputs import left_out_warnings
-from planner.studies.plan.view.contract import average_risk, floor_figure
-from planner.studies.plan.view.document import misses, plan_assumptions, size
-from planner.studies.plan.view.risks import missed_targets
+from planner.studies.plan.view.figures import floor_figure
+from planner.studies.plan.view.headline import misses, size
+from planner.studies.plan.view.risks import average_risk, missed_targets
+from planner.studies.whatif import charts, tables
 from planner.studies.whatif.outcome import Outcome, worst_first
-from planner.studies.whatif.view import charts, tables
 
 _MOST_RISKS = 4
 

@@ -1,4 +1,4 @@
-"""The whole of a comparison's document: the cheapest rule, the cheapest that routers have, and the price."""
+"""A comparison as a document: the cheapest rule, the cheapest that routers have, and the price."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -6,16 +6,26 @@ from functools import partial
 from planner.core.messages import Message, option
 from planner.core.units import count_of, format_duration, format_number, format_percent
 from planner.document import PAGE, WORKBOOK, Deferred, Document, Figure, Section, format_value
+from planner.document.assumptions import plan_assumptions
 from planner.document.certainty import how_sure_of_cases, vouches
 from planner.document.routing import routing_figures
-from planner.document.words import SERVER_IS_AGENT, dates_covered, hours_words, joined, listed, sentence
+from planner.document.words import (
+    SERVER_IS_AGENT,
+    dates_covered,
+    fte_words,
+    hours_words,
+    joined,
+    listed,
+    sentence,
+)
 from planner.evaluators.carried import carry_over_advice
+from planner.studies.compare import charts, tables
 from planner.studies.compare.arrangement import SEPARATE, Arrangement, cheapest
-from planner.studies.compare.view import blocks
+from planner.studies.compare.frames import weights_in_words
 from planner.studies.inputs import left_out_warnings
-from planner.studies.plan.view.contract import average_risk, floor_figure
-from planner.studies.plan.view.document import misses, plan_assumptions, verdict
-from planner.studies.plan.view.figures import hours_figures
+from planner.studies.plan.view.figures import floor_figure, hours_figures
+from planner.studies.plan.view.headline import misses, not_planned, verdict
+from planner.studies.plan.view.risks import average_risk
 from planner.studies.plan.view.tables import class_table, pool_table
 
 # A 99th percentile this many times that of one shared line is pointed out.
@@ -26,8 +36,8 @@ def comparison_document(arrangements: Sequence[Arrangement], left_out: Mapping[s
     best, usable = cheapest(arrangements), cheapest(each for each in arrangements if each.in_routers)
     plan, overview = best.plan, best.plan.overview
     detail = [class_table(overview), *([pool_table(overview)] if len(best.pools) > 1 else [])]
-    staffing = Deferred("staffing", partial(blocks.staffing_charts, arrangements, best), PAGE | WORKBOOK)
-    tails = Deferred("tails", partial(blocks.tail_chart, arrangements, best))
+    staffing = Deferred("staffing", partial(charts.staffing_charts, arrangements, best), PAGE | WORKBOOK)
+    tails = Deferred("tails", partial(charts.tail_chart, arrangements, best))
     return Document(
         "Routing rules compared",
         joined(_headline(best), "" if usable is best else _in_routers(usable, best)),
@@ -38,9 +48,9 @@ def comparison_document(arrangements: Sequence[Arrangement], left_out: Mapping[s
         risks=list(_risks(arrangements, best, usable, left_out)),
         caveats=how_sure_of_cases({each.label: each.plan.pools for each in (best, *arrangements)}),
         sections=[
-            Section("sheets", "", blocks.data_sheets(arrangements)),
-            Section("staffing", "What each arrangement takes", [staffing, blocks.staff_table(arrangements)]),
-            Section("tails", "The longest waits", [tails, blocks.wait_table(arrangements)]),
+            Section("sheets", "", tables.data_sheets(arrangements)),
+            Section("staffing", "What each arrangement takes", [staffing, tables.staff_table(arrangements)]),
+            Section("tails", "The longest waits", [tails, tables.wait_table(arrangements)]),
             Section("best", f"Under {best.label}", [Deferred("best", lambda: detail, PAGE | WORKBOOK)]),
         ],
         assumptions=list(_assumptions(arrangements)),
@@ -48,8 +58,7 @@ def comparison_document(arrangements: Sequence[Arrangement], left_out: Mapping[s
 
 
 def _headline(best: Arrangement) -> str:
-    overview, hours, failed = best.plan.overview, _hours(best), best.plan.failed
-    left_out = f"{count_of(len(failed), 'pool')} could not be planned." if failed else ""
+    overview, hours, left_out = best.plan.overview, _hours(best), not_planned(best.plan.failed)
     if not overview.holds:
         where = f"in {count_of(best.missed, 'interval')}" if best.missed else misses(overview)
         closest = f"The closest is {best.label}, which misses {where} with {hours}."
@@ -60,7 +69,7 @@ def _headline(best: Arrangement) -> str:
 
 def _hours(each: Arrangement) -> str:
     if each.plan.overview.overtime_hours is None:
-        return f"{hours_words(each.hours)} ({format_number(each.plan.overview.fte)} FTE)"
+        return f"{hours_words(each.hours)} ({fte_words(each.plan.overview.fte)})"
     return f"{hours_words(round(each.hours, 1))}, overtime included"
 
 
@@ -99,7 +108,8 @@ def _figures(separate: Arrangement, best: Arrangement, usable: Arrangement) -> I
     if usable is not best and usable.plan.overview.holds:
         more = (usable.plan.overview.cost or 0) - (overview.cost or 0)
         detail = f"costs {format_value(more, 'money')} more" if more > 0 else ""
-        yield Figure("in_routers", "In common routers", blocks.with_weights(usable), detail=detail)
+        rule = f"{usable.label}: {weights_in_words(usable)}" if usable.has_weights else usable.label
+        yield Figure("in_routers", "In common routers", rule, detail=detail)
 
 
 def _risks(
@@ -119,13 +129,14 @@ def _risks(
         if usable not in (best, shared):
             others = f"{format_duration(routed.p99_wait)} under {usable.label} and {others}"
         yield Message(
-            f"{blocks.longest_wait(best, own)}, against {others}.",
+            f"{charts.longest_wait(best, own)}, against {others}.",
             f"To hold the longest waits, add a second target, such as {option('sla', '99/5m')}.",
         )
     if not all(pool.problem.rule.in_order for pool in best.plan.pools):
         yield Message(f"Under {best.label} a class's own customers are not served in order of arrival.")
     yield from average_risk(best.plan.overview)
-    yield from filter(None, [carry_over_advice(best.plan.pools)])
+    if advice := carry_over_advice(best.plan.pools):
+        yield advice
     for reason in dict.fromkeys(left_out.values()):
         names = [name for name, own in left_out.items() if own == reason]
         yield reason.after(f"Not compared: {listed(names)}. ")

@@ -50,7 +50,7 @@ def _followed(outcomes: Sequence[Outcome]) -> list[tuple[ClassTotal, Target]]:
     """A few of the first outcome's targets that can share an axis with the one that fares worst."""
     live = [(total, total.target) for total in outcomes[0].targets if total.target and total.volume]
     ranked = sorted(live, key=lambda pair: np.nanmin([pair[1].margin(o.achieved(pair[0])) for o in outcomes]))
-    alike = [total for total, target in ranked if target.label == ranked[0][1].label][:_MOST_TARGETS]
+    alike = [total for total, target in ranked if target.kind == ranked[0][1].kind][:_MOST_TARGETS]
     return [pair for pair in live if pair[0] in alike]
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from planner.core.overview import ClassTotal, Place
-from planner.core.targets import KINDS
-from planner.document import PAGE, SCREENS, WORKBOOK, Column, Deferred, Kind, Table, data_sheet
+from planner.document import PAGE, SCREENS, WORKBOOK, Column, Deferred, Table, data_sheet
+from planner.document.blocks import frame_column, target_units
 from planner.document.words import class_name
 from planner.studies.plan.frames import frame_kinds
 from planner.studies.whatif import frames
@@ -23,8 +23,7 @@ def data_sheets(outcomes: Sequence[Outcome]) -> list[Deferred]:
     kinds |= dict.fromkeys(("headroom", "least_headroom", "median_headroom"), "change")
     kinds |= dict.fromkeys(("mean_chance", "least_chance"), "share")
     kinds |= dict.fromkeys(("cost", "restored_cost", "extra_cost", "top_up_cost"), "money")
-    units = {kind.kind: kind.unit for kind in KINDS}
-    kinds |= dict.fromkeys(("goal", "achieved", "worst"), lambda frame: frame["kind"].map(units).tolist())
+    kinds |= dict.fromkeys(("goal", "achieved", "worst"), target_units)
     shown = ["pool", "interval", "volume", "servers", "headroom", "chance"]
     return [
         data_sheet("intervals", "Intervals", partial(frames.intervals_frame, outcomes), kinds),
@@ -45,39 +44,32 @@ def changes_table(named: Sequence[Outcome]) -> Table:
 
 
 def scenario_tables(outcomes: Sequence[Outcome]) -> list[Table]:
-    frame = frames.scenarios_frame(outcomes)
-    rerouted = frame[frame["rerouted"]]
-
-    def column(key: str, label: str, kind: Kind, **looks: Any) -> list[Column]:
-        """Left out where it has nothing to say."""
-        if key not in frame or not frame[key].any():
-            return []
-        return [Column(key, label, frame[key].round(1) if key.endswith("fte") else frame[key], kind, **looks)]
-
+    frame = frames.scenarios_frame(outcomes).round({"restored_fte": 1})
+    rerouted, column = frame[frame["rerouted"]], partial(frame_column, frame)
     service = [
-        *column("scenario", "Scenario", "text"),
+        column("scenario", "Scenario", "text"),
         *_target_columns(outcomes),
-        *column("missed", "Intervals missed", "count"),
-        *column("missed_periods", "Periods missed", "count"),
-        *column("overloaded", "Overloaded", "count"),
-        *column("overtime_hours", "Overtime hours", "number"),
-        *column("mean_chance", "Chance", "share"),
+        column("missed", "Intervals missed", "count"),
+        column("missed_periods", "Periods missed", "count"),
+        column("overloaded", "Overloaded", "count"),
+        column("overtime_hours", "Overtime hours", "number"),
+        column("mean_chance", "Chance", "share"),
     ]
     caption = "Each class's figure is over the whole horizon, weighted by volume."
     if "mean_chance" in frame:
         caption += " Chance is that of an interval's targets holding, on average."
     restored = [
-        *column("scenario", "Scenario", "text"),
-        *column("restored_scheduled_hours", "Hours", "number"),
-        *column("restored_fte", "FTE", "number"),
-        *column("restored_peak", "Peak", "count"),
-        *column("restored_overtime_hours", "Overtime", "number"),
-        *column("extra_scheduled_hours", "Extra hours", "number"),
-        *column("extra_cost", "Extra cost", "money"),
-        *column("top_up_hours", "Top-up hours", "number"),
-        *column("top_up_cost", "Top-up cost", "money", on=PAGE | WORKBOOK),
-        *column("restored_missed", "Still missed", "count"),
-        *column("restored_missed_periods", "Periods still missed", "count"),
+        column("scenario", "Scenario", "text"),
+        column("restored_scheduled_hours", "Hours", "number"),
+        column("restored_fte", "FTE", "number"),
+        column("restored_peak", "Peak", "count"),
+        column("restored_overtime_hours", "Overtime", "number"),
+        column("extra_scheduled_hours", "Extra hours", "number"),
+        column("extra_cost", "Extra cost", "money"),
+        column("top_up_hours", "Top-up hours", "number"),
+        column("top_up_cost", "Top-up cost", "money", on=PAGE | WORKBOOK),
+        column("restored_missed", "Still missed", "count"),
+        column("restored_missed_periods", "Periods still missed", "count"),
     ]
     routing = [
         Column("scenario", "Scenario", rerouted["scenario"]),

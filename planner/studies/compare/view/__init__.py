@@ -1,1 +1,0 @@
-"""A comparison as a document. Throughout, `arrangements` begin with `separate` and `fcfs`."""

@@ -1,1 +1,0 @@
-"""A what-if as a document. Throughout, `outcomes` begin with the baseline."""
