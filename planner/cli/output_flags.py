@@ -43,28 +43,28 @@ class OutputFlags:
         `tables` are the further CSV files that may be asked for, by their options.
         """
         from planner.writers.files import check_destinations
-        from planner.writers.paths import at_home, real
+        from planner.writers.paths import expand_home, real
 
-        paths = list(map(at_home, self.output or []))
+        paths = list(map(expand_home, self.output or []))
         for flag, path in (tables or {}).items():
             if path is None:
                 continue
             if path.suffix.lower() != ".csv":
                 raise InputError(f"{flag} {path}: its name must end in .csv.", "-o writes the other formats.")
-            if real(at_home(path)) in map(real, paths):
+            if real(expand_home(path)) in map(real, paths):
                 raise InputError(
                     f"{flag} {path} would overwrite another of this run's files.", "Choose another name."
                 )
-            paths.append(at_home(path))
+            paths.append(expand_home(path))
         check_destinations(paths, [source for source in inputs if isinstance(source, str | Path)])
 
     def deliver(self, result: "Result", tables: "Mapping[Path | None, pd.DataFrame] | None" = None) -> None:
         """Write the files and any further `tables`, then standard output. Exit with 3 on a miss."""
         from planner.writers.files import table_writer, writer_for, written
-        from planner.writers.paths import at_home, cannot_write
+        from planner.writers.paths import cannot_write, expand_home
 
-        writers = {at_home(path): writer_for(result, path) for path in self.output or []}
-        writers |= {at_home(path): table_writer(frame) for path, frame in (tables or {}).items() if path}
+        writers = {expand_home(path): writer_for(result, path) for path in self.output or []}
+        writers |= {expand_home(path): table_writer(frame) for path, frame in (tables or {}).items() if path}
         with stopping_cleanly(), written(writers):
             for note in result.notes:
                 tell("Note", note)

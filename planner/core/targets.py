@@ -295,6 +295,17 @@ def parse_target(text: str) -> Target:
     return replace(kind.parse(first, second, where), name=name or None, period=over)
 
 
+def overridden(general: Iterable[Target], own: Sequence[Target]) -> tuple[Target, ...]:
+    """A class's own targets replace all its general ones, and targets that name no class replace everyone's.
+
+    A class that `own` says nothing of keeps its promises, rather than silently losing them.
+    """
+    if any(target.name is None for target in own):
+        return tuple(own)
+    named = {name_key(target.name or "") for target in own}
+    return (*(target for target in general if name_key(target.name or "") not in named), *own)
+
+
 def targets_by_class(targets: Iterable[Target], classes: Sequence[str]) -> tuple[tuple[int, Target], ...]:
     """Every promise that holds, as (index of its class, target), class by class."""
     everyone = list(dict.fromkeys(targets))

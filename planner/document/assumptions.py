@@ -9,6 +9,7 @@ from planner.core.settings import Settings
 from planner.core.targets import Target
 from planner.core.units import count_of, format_duration, format_number, format_share
 from planner.document.document import Figure
+from planner.document.words import UNNAMED, for_class
 from queueing.disciplines import REGISTRY
 
 
@@ -33,8 +34,8 @@ def _settings(settings: Settings) -> Iterator[Figure]:
     yield Figure("discipline", "Routing", rule.description)
     arrivals = "random (Poisson)" if settings.arrival_cv == 1 else f"gamma, cv {settings.arrival_cv:g}"
     yield Figure("arrival_cv", "Arrivals", arrivals)
-    means = patience.items() if isinstance(patience, Mapping) else [("", patience)] if patience else []
-    waits = ", ".join(format_duration(mean) + (name and f" for {name}") for name, mean in means)
+    means = patience.items() if isinstance(patience, Mapping) else [(UNNAMED, patience)] if patience else []
+    waits = ", ".join(for_class(format_duration(mean), name) for name, mean in means)
     yield Figure(
         "patience", "Patience", f"exponential, with a mean of {waits}" if waits else "nobody gives up"
     )

@@ -90,7 +90,6 @@ class Table:
 class Deferred:
     """Blocks that are costly to make. `build` is called only by a surface that is in `on`."""
 
-    key: str
     build: Callable[[], Iterable[Table | Chart]]
     on: Surface = PAGE
 
@@ -156,7 +155,7 @@ def data_sheet(
         naming = keys.index("interval") + 1 if "interval" in keys[:4] else 1
         return [Table(key, title, columns, on=WORKBOOK, naming=naming, verdict="met")]
 
-    return Deferred(key, build, WORKBOOK)
+    return Deferred(build, WORKBOOK)
 
 
 _BY_TYPE: dict[str, Kind] = {"M": "time", "b": "flag", "i": "count", "u": "count", "f": "number"}

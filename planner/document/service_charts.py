@@ -55,7 +55,7 @@ def staffing_section(pool: Service, pools: int) -> Section:
         time = TimeAxis(pool.demand.timeline)
         return [*demand_chart(pool.demand, time), *_servers_chart(pool, time), *_heat_map(pool, time)]
 
-    charts = Deferred("staffing", build, PAGE | WORKBOOK if pools == 1 else PAGE)
+    charts = Deferred(build, PAGE | WORKBOOK if pools == 1 else PAGE)
     return Section("staffing", heading("Demand and staffing", pool.demand.name, pools), [charts])
 
 

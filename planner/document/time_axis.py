@@ -67,13 +67,13 @@ class TimeAxis:
         series: Sequence[Series],
         y: Axis,
         guides: Sequence[Guide] = (),
-        **looks: Any,
+        **options: Any,
     ) -> list[Chart]:
-        """No chart where there is only one point. `looks` are those of a `Chart`."""
+        """No chart where there is only one point. `options` are those of a `Chart`."""
         if len(self) < 2:
             return []
         x = Axis(labels=self._labels(), ticks=self._ticks(), starts=True)
-        return [Chart(key, title, note, x, y, series, guides, **looks)]
+        return [Chart(key, title, note, x, y, series, guides, **options)]
 
     def heat_map(self, key: str, title: str, noun: str, figures: Any) -> list[Chart]:
         """Day by time of day; no chart where there is only one of either."""

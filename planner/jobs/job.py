@@ -10,7 +10,7 @@ from planner.core.errors import InputError
 from planner.core.messages import command
 from planner.core.names import name_key
 from planner.core.settings import Settings, parse_sla
-from planner.core.targets import Target
+from planner.core.targets import overridden
 from planner.core.units import parse_duration
 from planner.evaluators.simulated.options import SimulationOptions
 from planner.jobs import schema
@@ -21,7 +21,7 @@ from planner.read.toml import load_toml
 from planner.studies.inputs import errors_in
 from planner.studies.shifts import ShiftRules
 from planner.studies.verify.study import check_verifiable
-from planner.writers.paths import at_home, real
+from planner.writers.paths import expand_home, real
 
 STEPS = ("plan", "verify", "whatif", "shifts")
 Table = dict[str, Any]
@@ -78,7 +78,7 @@ class Job:
         return (*(self.whatif.files if self.whatif else ()), *([self.shifts.file] if self.shifts else ()))
 
     def locate(self, name: str) -> Path:
-        return self.path.parent / at_home(name)
+        return self.path.parent / expand_home(name)
 
     def name_of(self, path: Path) -> str:
         """A path as the job would give it, whichever folder the run was started from."""
@@ -168,17 +168,9 @@ def _settings(general: Table, pools: dict[str, Table]) -> Settings:
         values = {key: value for key, value in (general | changes).items() if value is not False}
         with speaking_of(f"pools.{name}"):
             if changes.get("sla"):
-                values["sla"] = _pool_targets(settings.sla, parse_sla(changes["sla"]))
+                values["sla"] = overridden(settings.sla, parse_sla(changes["sla"]))
             own[name] = Settings(**values)
     return replace(settings, pools=own)
-
-
-def _pool_targets(general: tuple[Target, ...], own: tuple[Target, ...]) -> list[Target]:
-    """A class that the pool says nothing of keeps its promises, rather than silently losing them."""
-    if any(target.name is None for target in own):
-        return list(own)
-    named = {name_key(target.name or "") for target in own}
-    return [target for target in general if name_key(target.name or "") not in named] + list(own)
 
 
 def _verify(table: Table, settings: Settings) -> SimulationOptions:

@@ -44,7 +44,7 @@ class LastRun:
     pools: list[_Pool]
 
 
-def _kept(pool: Service) -> _Pool:
+def _to_store(pool: Service) -> _Pool:
     timeline = pool.demand.timeline
     facts = _Facts(
         pool.demand.name, float(timeline.length), pool.common_weights, pool.hours, pool.scheduled_hours
@@ -53,7 +53,7 @@ def _kept(pool: Service) -> _Pool:
 
 
 def save_last_run(plan: Plan, started: str, path: Path) -> None:
-    pools = [_kept(pool) for pool in plan.pools]
+    pools = [_to_store(pool) for pool in plan.pools]
     about = {"format": FORMAT, "started": started, "pools": [asdict(pool.facts) for pool in pools]}
     with path.open("wb") as file:
         np.savez_compressed(
@@ -93,7 +93,7 @@ def changes_since(last: LastRun, plan: Plan) -> dict[str, Any]:
 
 
 def _compare(before: _Pool | None, pool: Service | None) -> dict[str, Any]:
-    after = None if pool is None else _kept(pool)
+    after = None if pool is None else _to_store(pool)
     sides = {"before": before, "after": after}
     facts = {
         key: {when: side and getattr(side.facts, key) for when, side in sides.items()}

@@ -30,7 +30,7 @@ class StudyResult(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """What JSON output holds: plain values with `"format": 1` first, `notes` and `warnings`."""
+        """What JSON output holds: plain values with `format` first, `notes` and `warnings`."""
 
     @abstractmethod
     def document(self) -> Document:

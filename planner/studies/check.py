@@ -14,7 +14,7 @@ from planner.document.time_axis import TimeAxis
 from planner.document.words import dates_covered
 from planner.read import ReadOptions, Source
 from planner.read.demand import read_with_layout
-from planner.studies.base import StudyResult
+from planner.studies.base import FORMAT, StudyResult
 from planner.studies.measured import measured_inputs, measured_records, measured_table, options_to_paste
 
 _SHAPES = {"": "long", "contact": "log", "class": "wide"}
@@ -50,7 +50,7 @@ class Check(StudyResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": 1,
+            "format": FORMAT,
             "source": self.demand.source,
             "shape": self.shape,
             "columns": [{"header": header, "field": field} for header, field in self.columns],
@@ -172,5 +172,5 @@ def _class_table(pools: tuple[PoolDemand, ...]) -> Table:
 
 
 def _chart_section(pool: PoolDemand, pools: int) -> Section:
-    chart = Deferred("demand", lambda: demand_chart(pool, TimeAxis(pool.timeline)))
+    chart = Deferred(lambda: demand_chart(pool, TimeAxis(pool.timeline)))
     return Section("demand", heading("Demand", pool.name, pools), [chart])

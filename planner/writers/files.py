@@ -12,7 +12,7 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.document import Result
 from planner.writers.formats import WRITERS
-from planner.writers.paths import Input, at_home, check_is_no_input, check_writable, real
+from planner.writers.paths import Input, check_is_no_input, check_writable, expand_home, real
 from planner.writers.publishing import Publication, Writer
 from planner.writers.text import to_file, write_frame
 
@@ -24,7 +24,7 @@ def write(result: Result, *paths: str | os.PathLike[str]) -> None:
         result: What any of the planner's questions returned.
         paths: Names that end in `.csv`, `.json`, `.xlsx` or `.html`.
     """
-    with written({at_home(path): writer_for(result, at_home(path)) for path in paths}):
+    with written({expand_home(path): writer_for(result, expand_home(path)) for path in paths}):
         pass
 
 

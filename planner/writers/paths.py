@@ -17,7 +17,7 @@ def real(path: Input) -> Path:
     return Path(os.path.realpath(path))
 
 
-def at_home(path: Input) -> Path:
+def expand_home(path: Input) -> Path:
     # Unlike Path.expanduser, this leaves alone a name such as ~draft.csv.
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
@@ -73,8 +73,8 @@ def _status(path: Path) -> os.stat_result | None:
 
 def _identity(source: Input) -> tuple[int, int] | Path | None:
     try:
-        status = os.fstat(sys.stdin.fileno()) if source == "-" else at_home(source).stat()
+        status = os.fstat(sys.stdin.fileno()) if source == "-" else expand_home(source).stat()
     except (OSError, ValueError, AttributeError):  # no such file, or no standard input
         return None
     # Some network file systems number no files.
-    return (status.st_dev, status.st_ino) if status.st_ino else real(at_home(source))
+    return (status.st_dev, status.st_ino) if status.st_ino else real(expand_home(source))

@@ -10,7 +10,7 @@ from planner.document import Document
 from planner.studies.backtest import frames
 from planner.studies.backtest.errors import PoolBacktest
 from planner.studies.backtest.view import backtest_document
-from planner.studies.base import StudyResult
+from planner.studies.base import FORMAT, StudyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +52,7 @@ class Backtest(StudyResult):
             for pool in self.pools
         ]
         return {
-            "format": 1,
+            "format": FORMAT,
             "settings": self.settings.to_dict(),
             "notes": list(self.notes),
             "warnings": list(self.warnings),

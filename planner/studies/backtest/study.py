@@ -25,8 +25,8 @@ from planner.studies.backtest.errors import PoolBacktest
 from planner.studies.backtest.forecast import mixtures
 from planner.studies.backtest.patience import measured_patience
 from planner.studies.backtest.result import Backtest
-from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount
-from planner.studies.plan.study import PoolWork, plan, work_out
+from planner.studies.inputs import DemandSource, Headcount, check_names, read_headcount, with_messages_of
+from planner.studies.plan.study import PoolWork, plan, work_out_all
 from queueing import AccuracyError
 
 
@@ -56,8 +56,8 @@ def backtest(
     demand, shown = _read_actuals(actuals, read)
     check_names(demand, settings)
     headcount = read_headcount(servers, replace(read, interval=None))
-    notes = [*demand.notes, *getattr(headcount, "notes", ())]
-    warnings = [*demand.warnings, *getattr(headcount, "warnings", ())]
+    demand = with_messages_of(headcount, demand)
+    notes, warnings = list(demand.notes), list(demand.warnings)
     work, unstaffed = [], []
     for pool in demand.pools:
         own = settings.for_pool(pool.name)
@@ -68,9 +68,7 @@ def backtest(
         unstaffed.append((pool.volume - work[-1].demand.volume).sum(axis=1))
         if own.carry_over:
             notes.append(Message("Queues carry over only with whole servers, so any fractions were rounded."))
-    modelled = work_out("evaluate", Demand((), demand.source), settings, work, execution)
-    for reason in modelled.failed.values():
-        raise InputError(reason)
+    modelled = work_out_all("evaluate", demand.source, settings, work, execution)
     observed = [
         observed_service(p.problem, p.servers, p.weights, shown[p.demand.name]) for p in modelled.pools
     ]

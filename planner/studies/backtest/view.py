@@ -9,7 +9,7 @@ import pandas as pd
 
 from planner.core.messages import Message
 from planner.core.overview import Overview
-from planner.core.targets import KINDS, Target
+from planner.core.targets import Target
 from planner.core.units import count_of, format_duration
 from planner.document import (
     SCREENS,
@@ -19,7 +19,6 @@ from planner.document import (
     Deferred,
     Document,
     Figure,
-    Kind,
     Section,
     Series,
     Table,
@@ -28,6 +27,7 @@ from planner.document import (
 )
 from planner.document import service_charts as charts
 from planner.document.assumptions import input_assumptions
+from planner.document.blocks import target_units
 from planner.document.certainty import how_sure
 from planner.document.charts import measure_axis, target_guides
 from planner.document.routing import routing_figures
@@ -46,7 +46,7 @@ def backtest_document(
 ) -> Document:
     errors, models = target_errors(pools), [pool.model for pool in pools]
     contacts = count_of(round(Overview(models).volume), "contact")
-    kinds = {**dict.fromkeys((*_FIGURES, *CAUSES), _units), "day": "time"}
+    kinds = {**dict.fromkeys((*_FIGURES, *CAUSES), target_units), "day": "time"}
     sheets = [
         data_sheet(key, key.title(), partial(frame, pools), kinds)  # type: ignore[arg-type]
         for key, frame in (
@@ -82,11 +82,6 @@ def backtest_document(
         notes=notes,
         warnings=warnings,
     )
-
-
-def _units(frame: pd.DataFrame) -> list[Kind]:
-    units = {kind.kind: kind.unit for kind in KINDS}
-    return [units[kind] for kind in frame["kind"]]
 
 
 def _gap(target: Target, size: float, signed: bool = False) -> str:
@@ -187,7 +182,7 @@ def _abandon_table(pools: Sequence[PoolBacktest]) -> Table:
 
 def _days_table(pools: Sequence[PoolBacktest]) -> Table:
     days = frames.days_frame(pools)
-    units = _units(days)
+    units = target_units(days)
     columns = [
         Column("pool", "Pool", days.get("pool", days["day"]), when="pool" in days),
         Column("day", "Day", days["day"]),
@@ -207,7 +202,7 @@ def _charts(pools: Sequence[PoolBacktest]) -> Iterator[Section]:
     shown = charts.shown_pools([pool.observed for pool in pools])
     for pool in (pool for pool in pools if pool.observed in shown):
         title = charts.heading("Day by day", pool.model.demand.name, len(pools))
-        yield Section("service", title, [Deferred("service", partial(_pool_charts, pool))])
+        yield Section("service", title, [Deferred(partial(_pool_charts, pool))])
 
 
 def _pool_charts(pool: PoolBacktest) -> Iterator[Chart]:

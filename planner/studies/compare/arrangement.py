@@ -91,14 +91,14 @@ class Arrangement:
 def cheapest(arrangements: Iterable[Arrangement]) -> Arrangement:
     """Of those that miss least. A tie goes to the one listed first."""
 
-    def burden(each: Arrangement) -> tuple[float, ...]:
+    def misses_then_cost(each: Arrangement) -> tuple[float, ...]:
         overview = each.plan.overview
         overtime = overview.overtime_hours or 0
         hours = overview.scheduled_hours + overtime
         cost = (overview.cost or 0) * hours / (overview.scheduled_hours or 1)
         return len(overview.missed_periods), each.missed, *np.round([cost, hours, each.hours], 6)
 
-    return min(arrangements, key=burden)
+    return min(arrangements, key=misses_then_cost)
 
 
 def _total(demand: PoolDemand, teams: list[Service]) -> PoolTotal:

@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.demand import Demand
-from planner.core.errors import InputError
 from planner.core.service import Service
 from planner.parallel.execution import Execution
 from planner.studies.plan.result import Plan
-from planner.studies.plan.study import PoolWork, work_out
+from planner.studies.plan.study import PoolWork, work_out_all
 from queueing.arrays import Floats
 
 
@@ -28,10 +26,8 @@ def plan_separately(shared: Plan, execution: Execution) -> Plan:
 
 
 def _work_out(shared: Plan, work: list[PoolWork], execution: Execution) -> Plan:
-    plan = work_out("plan", Demand((), shared.source, shared.notes), shared.settings, work, execution)
-    for reason in plan.failed.values():
-        raise InputError(reason)
-    return replace(plan, failed=shared.failed)
+    plan = work_out_all("plan", shared.source, shared.settings, work, execution)
+    return replace(plan, notes=shared.notes, failed=shared.failed)
 
 
 def _teams(pool: Service) -> list[PoolWork]:

@@ -36,8 +36,8 @@ def comparison_document(arrangements: Sequence[Arrangement], left_out: Mapping[s
     best, usable = cheapest(arrangements), cheapest(each for each in arrangements if each.in_routers)
     plan, overview = best.plan, best.plan.overview
     detail = [class_table(overview), *([pool_table(overview)] if len(best.pools) > 1 else [])]
-    staffing = Deferred("staffing", partial(charts.staffing_charts, arrangements, best), PAGE | WORKBOOK)
-    tails = Deferred("tails", partial(charts.tail_chart, arrangements, best))
+    staffing = Deferred(partial(charts.staffing_charts, arrangements, best), PAGE | WORKBOOK)
+    tails = Deferred(partial(charts.tail_chart, arrangements, best))
     return Document(
         "Routing rules compared",
         joined(_headline(best), "" if usable is best else _in_routers(usable, best)),
@@ -51,7 +51,7 @@ def comparison_document(arrangements: Sequence[Arrangement], left_out: Mapping[s
             Section("sheets", "", tables.data_sheets(arrangements)),
             Section("staffing", "What each arrangement takes", [staffing, tables.staff_table(arrangements)]),
             Section("tails", "The longest waits", [tails, tables.wait_table(arrangements)]),
-            Section("best", f"Under {best.label}", [Deferred("best", lambda: detail, PAGE | WORKBOOK)]),
+            Section("best", f"Under {best.label}", [Deferred(lambda: detail, PAGE | WORKBOOK)]),
         ],
         assumptions=list(_assumptions(arrangements)),
     )

@@ -169,6 +169,16 @@ def work_out(
     return Plan(question, settings, pools, demand.source, notes, warnings, failed)
 
 
+def work_out_all(
+    question: Question, source: str, settings: Settings, work: list[PoolWork], execution: Execution
+) -> Plan:
+    """For a plan to be set beside another, where totals without one of the pools would pass for a saving."""
+    made = work_out(question, Demand((), source), settings, work, execution)
+    for name, reason in made.failed.items():
+        raise InputError(reason.after(f"Pool {name!r}: "))
+    return made
+
+
 def _pool_plans(work: list[PoolWork], execution: Execution) -> list[Service | Message]:
     choices = _choices(work, execution)
     chunks = list(map(_chunks, work, choices))

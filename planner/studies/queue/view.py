@@ -36,7 +36,7 @@ def queue_document(
     """`waits` has a row a class, and the columns of `WAITS`."""
     overview = Overview([pool])
     blocks: list[Table | Deferred] = [
-        Deferred("peak", lambda: peak_charts(pool, 0)),
+        Deferred(lambda: peak_charts(pool, 0)),
         _targets(pool),
         _waits(pool, waits),
     ]

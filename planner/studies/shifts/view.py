@@ -186,7 +186,7 @@ class ScheduleView:
         for pool in chosen_pools(pools, lambda pool: (pool.hours(pool.shortfall), pool.paid_hours)):
             if pool.cost is not None:
                 on = PAGE | WORKBOOK if len(pools) == 1 else PAGE
-                cover = Deferred("cover", partial(charts.cover_charts, pool, self._floors), on)
+                cover = Deferred(partial(charts.cover_charts, pool, self._floors), on)
                 yield Section("cover", heading("Cover", pool.need.pool, len(pools)), [cover])
         if service is not None:
             if len(pools) > 1:
@@ -199,10 +199,8 @@ class ScheduleView:
             table if table is first and service is None else replace(table, on=table.on & ~TERMINAL)
             for table in (uncovered, days, starts)
         ]
-        yield Section("shifts", "Shifts", [Deferred("mix", partial(charts.mix_chart, pools)), *shown])
-        yield Section(
-            "lines", "Weekly lines", [Deferred("week", partial(tables.week_grid, pools), PAGE | WORKBOOK)]
-        )
+        yield Section("shifts", "Shifts", [Deferred(partial(charts.mix_chart, pools)), *shown])
+        yield Section("lines", "Weekly lines", [Deferred(partial(tables.week_grid, pools), PAGE | WORKBOOK)])
 
     def _assumptions(self) -> Iterator[Figure]:
         rules, pools = self.rules, self.pools

@@ -87,9 +87,7 @@ def service_sections(pools: Pools, title: str) -> Iterator[Section]:
     for pool in charts.shown_pools(pools):
         columns, cut = charts.shown_targets(pool)
         heading = charts.heading("Interval by interval", pool.demand.name, len(pools))
-        yield Section(
-            "simulated_service", heading, [Deferred("service", partial(_charts, pool, columns))], cut
-        )
+        yield Section("simulated_service", heading, [Deferred(partial(_charts, pool, columns))], cut)
 
 
 def miss_section(pools: Pools) -> Section:

@@ -1,4 +1,4 @@
-"""A simulation as a document: its verdict in proportion, and how sure that is."""
+"""A simulation as a document: its verdict, the size of any miss, and how sure that is."""
 
 from collections.abc import Iterator, Mapping
 
@@ -42,13 +42,13 @@ def simulation_document(
     staffing = [charts.staffing_section(pool, len(pools)) for pool in charts.shown_pools(pools)]
     return Document(
         "Simulation",
-        joined(f"In simulation, {outcome(pools)}.", left_out),
+        joined(f"In simulation, {finding(pools)}.", left_out),
         _verdict(pools, failed),
-        lead=joined(proportion(pools) or _how(options), SERVER_IS_AGENT),
+        lead=joined(where_it_misses(pools) or _how_played(options), SERVER_IS_AGENT),
         period=dates_covered(pool.demand.timeline for pool in pools),
         figures=list(_figures(overview, options)),
-        risks=[*left_out_warnings(failed), *simulation_risks(pools), *_not_foreseen(pools, options)],
-        caveats=[*simulation_caveats(pools), *_too_small_to_see(pools, options)],
+        risks=[*left_out_warnings(failed), *simulation_risks(pools), *_carry_over_risk(pools, options)],
+        caveats=[*simulation_caveats(pools), *_hidden_misses(pools, options)],
         sections=[
             Section("sheets", "", [data_sheet("intervals", "Intervals", lambda: wide_frame(pools), kinds)]),
             *tables.service_sections(pools, "Service by class"),
@@ -59,7 +59,7 @@ def simulation_document(
     )
 
 
-def outcome(pools: Pools) -> str:
+def finding(pools: Pools) -> str:
     """The verdict as a clause: how often targets are missed, and by how much."""
     overview = Overview(pools)
     if often := misses(overview):
@@ -73,7 +73,7 @@ def outcome(pools: Pools) -> str:
     return "no target is missed by more than chance allows"
 
 
-def proportion(pools: Pools) -> str:
+def where_it_misses(pools: Pools) -> str:
     """Where the worst miss is, and whether each class holds over the horizon. Nothing if all is well."""
     cells, overall = missed_cells(pools, None), missed_cells(pools, "all")
     worst = ""
@@ -122,7 +122,7 @@ def _verdict(pools: Pools, failed: Mapping[str, Message]) -> Verdict:
     return Verdict(label, "unsure" if _precision(pools) > _VAGUE else "met")
 
 
-def _how(options: SimulationOptions) -> str:
+def _how_played(options: SimulationOptions) -> str:
     played = "with each interval run alone until it settles" if options.steady else "with queues carried over"
     return f"The forecast was played out contact by contact, {options.replications:,} times, {played}."
 
@@ -167,7 +167,7 @@ def simulation_risks(pools: Pools) -> Iterator[Message]:
         )
 
 
-def _not_foreseen(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
+def _carry_over_risk(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
     steady = [
         pool for pool in pools if pool.promised and pool.promised.holds and not pool.settings.carry_over
     ]
@@ -178,7 +178,7 @@ def _not_foreseen(pools: Pools, options: SimulationOptions) -> Iterator[Message]
         )
 
 
-def _too_small_to_see(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
+def _hidden_misses(pools: Pools, options: SimulationOptions) -> Iterator[Message]:
     """Where the formulas model what was played, they can show a miss that is lost in the noise."""
     alike = [(pool, pool.promised) for pool in pools if options.steady or pool.settings.carry_over]
     if hidden := sum(int((~own.kept.all(axis=1) & pool.met).sum()) for pool, own in alike if own):

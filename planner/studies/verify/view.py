@@ -54,7 +54,7 @@ def verified_document(
     pools, options = confirmation.pools, confirmation.options
     hours, intervals = added_hours(changes), sum(len(own) for _, own in changes)
     added = f"{hours_words(hours)} in {count_of(intervals, 'interval')}" if intervals else "nothing"
-    found = f"Verifying added {added}. In a fresh simulation, {view.outcome(pools)}."
+    found = f"Verifying added {added}. In a fresh simulation, {view.finding(pools)}."
     again = f"; {confirmations} were run, with repairs between" if confirmations > 1 else ""
     if not confirmation.overview.holds:
         plan = replace(
@@ -69,7 +69,7 @@ def verified_document(
     return replace(
         plan,
         title="Verified staffing plan",
-        lead=joined(found, view.proportion(pools), SERVER_IS_AGENT),
+        lead=joined(found, view.where_it_misses(pools), SERVER_IS_AGENT),
         figures=[
             *plan.figures,
             Figure("added_server_hours", "Added by verifying", hours, "number", "server-hours"),

@@ -15,7 +15,7 @@ from planner.core.problem import MOST_SERVERS, check_pool
 from planner.core.service import Service
 from planner.core.settings import Settings
 from planner.core.staffing import scheduled_for, servers_from
-from planner.core.targets import Target
+from planner.core.targets import Target, overridden
 from planner.core.units import format_duration, format_share
 from planner.studies.whatif.changes import Amount, Change
 from queueing.arrays import Floats
@@ -42,9 +42,8 @@ def change_pool(pool: Service, changes: Sequence[Change]) -> ChangedPool:
     routing = _routing(pool, own)
     demand = _demand(pool.demand, own)
     shrinkage, patience = _shrinkage(pool.settings.shrinkage, own), _patience(pool, own)
-    settings = replace(
-        pool.settings, **routing, budget=None, shrinkage=shrinkage, patience=patience, sla=_targets(pool, own)
-    )
+    sla = overridden(pool.settings.sla, [change.value for change in own if isinstance(change.value, Target)])
+    settings = replace(pool.settings, **routing, budget=None, shrinkage=shrinkage, patience=patience, sla=sla)
     check_pool(demand, settings)
     return ChangedPool(demand, settings, *_headcount(pool, settings, own), bool(routing), _growth(own))
 
@@ -61,8 +60,7 @@ def changes_in(demand: PoolDemand, changes: Sequence[Change]) -> list[Change]:
     chosen = [name_key(str(change.value)) for change in changes if change.field == "pool"]
     if chosen and name_key(demand.name or "") not in chosen:
         return []
-    classes = set(map(name_key, demand.classes))
-    return [change for change in changes if change.owner is None or name_key(change.owner) in classes]
+    return [change for change in changes if any(change.touches(demand.classes))]
 
 
 def _amounts(changes: Sequence[Change], *fields: str) -> list[tuple[Change, Amount]]:
@@ -74,9 +72,7 @@ def _demand(demand: PoolDemand, changes: Sequence[Change]) -> PoolDemand:
         return demand
     tables = {"volume": demand.volume.copy(), "aht": demand.aht.copy()}
     for change, amount in amounts:
-        columns = [
-            change.owner is None or name_key(name) == name_key(change.owner) for name in demand.classes
-        ]
+        columns = change.touches(demand.classes)
         tables[change.field][:, columns] = amount.applied(tables[change.field][:, columns])
     volume, aht = tables["volume"], tables["aht"]
     for row, column in np.argwhere((aht <= 0) & (volume > 0))[:1]:
@@ -108,20 +104,11 @@ def _patience(pool: Service, changes: Sequence[Change]) -> float | Mapping[str, 
             raise InputError(
                 f"{change.text}: the baseline has no {option('patience')}.", "Set one, such as patience=3m."
             )
-        chosen = [change.owner is None or name_key(name) == name_key(change.owner) for name in classes]
+        chosen = change.touches(classes)
         means[chosen] = np.round(amount.applied(means[chosen]), 12) if amount.times else amount.plus
         if means.min() <= 0:
             raise InputError(f"{change.text} leaves callers no patience.", "Keep it above 0.")
     return dict(zip(classes, means.tolist(), strict=True)) if np.ptp(means) else float(means[0])
-
-
-def _targets(pool: Service, changes: Sequence[Change]) -> tuple[Target, ...]:
-    """A class's new targets replace all its old ones. Targets that name no class replace everyone's."""
-    new = tuple(change.value for change in changes if isinstance(change.value, Target))
-    if any(target.name is None for target in new):
-        return new
-    replaced = {name_key(target.name or "") for target in new}
-    return (*(old for old in pool.settings.sla if name_key(old.name or "") not in replaced), *new)
 
 
 def _routing(pool: Service, changes: Sequence[Change]) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """One change of a scenario: what it is made to, by how much, and how it is said in words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from planner.core.errors import InputError
+from planner.core.names import name_key
 from planner.core.targets import Target
 from planner.core.units import (
     format_duration,
@@ -67,6 +68,9 @@ class Change:
         """What changes, such as `premium handle time`."""
         noun = _NOUNS.get(self.field, self.field)
         return noun if self.owner is None else f"{self.owner} {noun}"
+
+    def touches(self, classes: Iterable[str]) -> list[bool]:
+        return [self.owner is None or name_key(name) == name_key(self.owner) for name in classes]
 
     def describe(self) -> str:
         value, in_unit = self.value, _FORMATS.get(self.field, format_number)

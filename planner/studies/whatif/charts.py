@@ -25,19 +25,19 @@ def side_by_side(baseline: Outcome, named: Sequence[Outcome]) -> Iterator[Chart]
     shown = [baseline, *(outcome for outcome in named if outcome in worst)]
     names = [outcome.name for outcome in shown]
     cut = f"The worst {len(worst)} of {len(named):,} scenarios are drawn." if len(worst) < len(named) else ""
-    if followed := _followed(shown):
-        targets = [target for _, target in followed]
-        table = np.array([[outcome.achieved(total) for outcome in shown] for total, _ in followed])
+    if charted := _charted_targets(shown):
+        targets = [target for _, target in charted]
+        table = np.array([[outcome.achieved(total) for outcome in shown] for total, _ in charted])
         margins = [target.margin(row) for target, row in zip(targets, table, strict=True)]
         row, column = np.unravel_index(np.nanargmin(margins), table.shape)
-        measure = for_class(targets[row].label, followed[row][0].name)
+        measure = for_class(targets[row].label, charted[row][0].name)
         title = f"{measure} fares worst under “{names[column]}”: {targets[row].format(table[row, column])}"
         texts = [["target changed" if np.isnan(v) else targets[0].format(v) for v in own] for own in table]
         series = [
             Series(f"{class_name(total.name)} ({target.describe()})", table[at], "bars", at, texts=texts[at])
-            for at, (total, target) in enumerate(followed)
+            for at, (total, target) in enumerate(charted)
         ]
-        note = joined("Over the whole horizon, if nobody reacts.", _left_out(followed, baseline), cut)
+        note = joined("Over the whole horizon, if nobody reacts.", _left_out(charted, baseline), cut)
         guides, x = target_guides(targets, range(len(targets)), "x"), Axis(targets[0].label, targets[0].unit)
         yield from bar_chart("service", title, note, names, series, x, guides, on=PAGE | WORKBOOK)
     hours = [outcome.restored_totals(baseline)["top_up_hours"] for outcome in shown]
@@ -46,7 +46,7 @@ def side_by_side(baseline: Outcome, named: Sequence[Outcome]) -> Iterator[Chart]
     yield from bar_chart("top_up", title, note, names, [Series("", hours, "bars")], Axis("Hours"))
 
 
-def _followed(outcomes: Sequence[Outcome]) -> list[tuple[ClassTotal, Target]]:
+def _charted_targets(outcomes: Sequence[Outcome]) -> list[tuple[ClassTotal, Target]]:
     """A few of the first outcome's targets that can share an axis with the one that fares worst."""
     live = [(total, total.target) for total in outcomes[0].targets if total.target and total.volume]
     ranked = sorted(live, key=lambda pair: np.nanmin([pair[1].margin(o.achieved(pair[0])) for o in outcomes]))
@@ -94,17 +94,17 @@ def sweep_charts(steps: Sequence[Outcome]) -> Iterator[Chart]:
     ticks = at[:: 1 + len(at) // _MOST_TICKS].tolist() if kind == "number" else None
     label = f"Change in {change.subject}" if signed else change.subject
     x = Axis(label if change.owner else sentence(label), kind, span, ticks=ticks)
-    if followed := _followed(steps):
+    if charted := _charted_targets(steps):
         series = [
             Series(class_name(total.name), [own.achieved(total) for own in steps], "dots", colour, x=at)
-            for colour, (total, _) in enumerate(followed)
+            for colour, (total, _) in enumerate(charted)
         ]
-        targets = [target for _, target in followed]
+        targets = [target for _, target in charted]
         y = measure_axis(targets[0], [target.limit for target in targets], *(one.values for one in series))
         note = "Over the whole horizon, if nobody reacts. Single intervals can be worse."
-        note = joined(note, _left_out(followed, steps[0]))
+        note = joined(note, _left_out(charted, steps[0]))
         guides = target_guides(targets, range(len(targets)))
-        yield Chart("sweep_service", _holding(steps), note, x, y, series, guides, half=True)
+        yield Chart("sweep_service", _sweep_title(steps), note, x, y, series, guides, half=True)
     need = np.array([outcome.restored.overview.scheduled_hours for outcome in steps])
     roster = [outcome.service_totals()["scheduled_hours"] for outcome in steps]
     if np.ptp(need):
@@ -114,7 +114,7 @@ def sweep_charts(steps: Sequence[Outcome]) -> Iterator[Chart]:
         yield Chart("sweep_hours", title, "Scheduled hours that meet every target.", x, y, series, half=True)
 
 
-def _holding(steps: Sequence[Outcome]) -> str:
+def _sweep_title(steps: Sequence[Outcome]) -> str:
     held = [place for place, outcome in enumerate(steps) if outcome.service.overview.holds]
     if len(held) in (0, len(steps)):
         return "Every target holds at every step" if held else "Some target is missed at every step"

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.demand import Demand
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
 from planner.core.service import Service
@@ -27,7 +26,7 @@ from planner.studies.inputs import (
     read_headcount,
 )
 from planner.studies.plan.result import Plan
-from planner.studies.plan.study import PoolWork, evaluate, plan, work_out
+from planner.studies.plan.study import PoolWork, evaluate, plan, work_out_all
 from planner.studies.plan.view.outline import Question
 from planner.studies.whatif.changed_pool import ChangedPool, change_pool, changes_in
 from planner.studies.whatif.outcome import Outcome
@@ -122,7 +121,7 @@ def _baseline(service: Plan, execution: Execution) -> Outcome:
 def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, execution: Execution) -> Outcome:
     before, needs = baseline.service.pools, baseline.restored.pools
     work = [
-        PoolWork(pool.demand, pool.settings, pool.servers, None if pool.rerouted else _in_place(old))
+        PoolWork(pool.demand, pool.settings, pool.servers, None if pool.rerouted else _current_weights(old))
         for pool, old in zip(pools, before, strict=True)
     ]
     choices = list(map(_known_weights, pools, needs))
@@ -139,7 +138,7 @@ def _outcome(request: Request, pools: list[ChangedPool], baseline: Outcome, exec
     return Outcome(request.scenario, *answers, request.changes, request.sweep, request.value)
 
 
-def _in_place(pool: Service) -> Choice:
+def _current_weights(pool: Service) -> Choice:
     return Choice(pool.weights, "unused" if pool.origin == "unused" else "given")
 
 
@@ -159,13 +158,13 @@ def _restore(
     best = list(found.pools)
     moved = [i for i, old in enumerate(service.pools) if not np.array_equal(old.weights, best[i].weights)]
     if moved:
-        again = [replace(work[index], choice=_in_place(service.pools[index])) for index in moved]
+        again = [replace(work[index], choice=_current_weights(service.pools[index])) for index in moved]
         for index, kept in zip(moved, _work_out("plan", service, again, execution).pools, strict=True):
-            best[index] = min(replace(kept, origin=best[index].origin), best[index], key=_burden)
+            best[index] = min(replace(kept, origin=best[index].origin), best[index], key=_misses_then_hours)
     return replace(found, pools=tuple(best))
 
 
-def _burden(pool: Service) -> tuple[bool, int, float]:
+def _misses_then_hours(pool: Service) -> tuple[bool, int, float]:
     return not pool.holds, pool.missed, pool.hours + float(np.nansum(pool.overtime)) / 3600
 
 
@@ -175,7 +174,7 @@ def _top_up(now: Service, restored: Service, roster: Floats) -> Floats:
     if not is_separable(restored.problem):
         # Intervals stand in for each other, so the scenario's own plan may differ where it need not.
         kept = now.servers.clip(restored.settings.min_servers, restored.settings.max_servers)
-        restored = service_of(restored.problem, _in_place(restored), at_least=kept)
+        restored = service_of(restored.problem, _current_weights(restored), at_least=kept)
     return np.maximum(restored.scheduled - roster, 0)
 
 
@@ -184,11 +183,7 @@ def _work_out(question: Question, like: Plan, work: list[PoolWork], execution: E
     if any(item.settings != settings for item in work):
         pools = {item.demand.name or "": item.settings for item in work}
         settings = replace(like.settings, budget=None, pools=pools)
-    made = work_out(question, Demand((), like.source), settings, work, execution)
-    # Totals without one of the baseline's pools would pass for a saving.
-    for name, reason in made.failed.items():
-        raise InputError(reason.after(f"Pool {name!r}: "))
-    return replace(made, failed=like.failed)
+    return replace(work_out_all(question, like.source, settings, work, execution), failed=like.failed)
 
 
 def _known_headroom(pool: ChangedPool, before: Service, headroom: Floats) -> Floats | None:

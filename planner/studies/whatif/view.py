@@ -150,18 +150,18 @@ def _sections(
     baseline = outcomes[0]
     yield Section("sheets", "", tables.data_sheets(outcomes))
     if named:
-        bars = Deferred("scenarios", partial(charts.side_by_side, baseline, named), PAGE | WORKBOOK)
+        bars = Deferred(partial(charts.side_by_side, baseline, named), PAGE | WORKBOOK)
         yield Section("scenarios", "Scenarios side by side", [tables.changes_table(named), bars])
     for outcome in failing[:1]:
-        over_time = Deferred("worst", partial(charts.worst_case, outcome, baseline))
+        over_time = Deferred(partial(charts.worst_case, outcome, baseline))
         yield Section("worst", f"Where “{outcome.name}” falls short", [over_time])
     for sweep in dict.fromkeys(outcome.sweep for outcome in outcomes if outcome.sweep):
         steps = [outcome for outcome in outcomes if outcome.sweep == sweep]
-        curves = Deferred("sweep", partial(charts.sweep_charts, steps))
+        curves = Deferred(partial(charts.sweep_charts, steps))
         yield Section("sweep", f"Step by step: {steps[0].changes[0].subject}", [curves])
     if len(outcomes) > 1 or failing:
         yield Section("figures", "Every scenario in figures", tables.scenario_tables(outcomes))
-    headroom = Deferred("headroom", partial(charts.headroom_charts, baseline))
-    tightest = Deferred("tightest", partial(tables.tightest_table, baseline), TERMINAL | PAGE)
+    headroom = Deferred(partial(charts.headroom_charts, baseline))
+    tightest = Deferred(partial(tables.tightest_table, baseline), TERMINAL | PAGE)
     intro = pools_note(len(baseline.service.pools))
     yield Section("headroom", "The baseline's headroom", [headroom, tightest], intro)

@@ -32,7 +32,7 @@ def period_tables(overview: Overview) -> list[Deferred]:
         for period in _PERIODS:
             yield from period_table(overview, period, WORKBOOK)
 
-    return [Deferred("periods", for_screens, SCREENS), Deferred("periods", for_workbook, WORKBOOK)]
+    return [Deferred(for_screens, SCREENS), Deferred(for_workbook, WORKBOOK)]
 
 
 def period_table(overview: Overview, period: Period, on: Surface) -> list[Table]:

@@ -59,7 +59,7 @@ def plan_document(
 ) -> Document:
     """`sheet` is the CSV's table, and `confirmed` says that a simulation has borne the plan out."""
     pools, planned = overview.pools, question == "plan" and spending is None
-    fte = Deferred("fte", partial(fte_table, overview), PAGE | WORKBOOK)
+    fte = Deferred(partial(fte_table, overview), PAGE | WORKBOOK)
     detail: list[Table | Deferred] = [
         fte,
         *period_tables(overview),
@@ -100,7 +100,7 @@ def plan_sections(overview: Overview, planned: bool) -> Iterator[Section]:
     """`pools` if there are several, then `staffing`, `service` and `peak` for each pool that is shown."""
     pools, totals = overview.pools, [tables.class_table(overview)]
     if len(pools) > 1:
-        chart = Deferred("pools", lambda: _pools_chart(overview), PAGE | WORKBOOK)
+        chart = Deferred(lambda: _pools_chart(overview), PAGE | WORKBOOK)
         yield Section(
             "pools", "All pools", [chart, tables.pool_table(overview), *totals], charts.pools_note(len(pools))
         )
@@ -121,7 +121,7 @@ def _service_charts(pool: Service, columns: list[int]) -> Deferred:
             yield from charts.service_chart(pool, column)
         yield from charts.chance_chart(pool)
 
-    return Deferred("service", build)
+    return Deferred(build)
 
 
 def _peak_section(pool: Service, planned: bool, title: str) -> Section:
@@ -131,7 +131,7 @@ def _peak_section(pool: Service, planned: bool, title: str) -> Section:
     intro += f"{count_of(pool.servers[row], 'server')}."
     if not np.isnan(pool.overtime).all():
         intro += " These charts take it alone, with no queue carried over."
-    return Section("peak", title, [Deferred("peak", lambda: peak_charts(pool, row))], intro)
+    return Section("peak", title, [Deferred(lambda: peak_charts(pool, row))], intro)
 
 
 def _pools_chart(overview: Overview) -> list[Chart]:

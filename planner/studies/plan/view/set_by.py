@@ -40,7 +40,7 @@ def set_by(pool: Service) -> dict[str, Bools]:
     return _KNOWN[pool]
 
 
-def says_much(pools: Sequence[Service]) -> bool:
+def worth_saying(pools: Sequence[Service]) -> bool:
     """False where each pool's headcount is set by the only class that it has."""
     return any(
         len(pool.demand.classes) > 1 or set(set_by(pool)) - set(pool.demand.classes)
@@ -53,7 +53,7 @@ def set_by_figure(pools: Sequence[Service]) -> Iterator[Figure]:
     counts: Counter[str] = Counter()
     for pool in pools:
         counts.update({name: int(rows.sum()) for name, rows in set_by(pool).items()})
-    if says_much(pools):
+    if worth_saying(pools):
         one = sum(len(pool.demand) for pool in pools) == 1
         names = [
             name if one else f"{name} ({count_of(count, 'interval')})" for name, count in counts.most_common()

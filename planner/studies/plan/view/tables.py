@@ -10,7 +10,7 @@ from planner.core.service import Service
 from planner.document import SCREENS, TERMINAL, Column, Kind, Table
 from planner.document.blocks import first_few
 from planner.document.routing import pool_weights
-from planner.studies.plan.view.set_by import says_much, set_by
+from planner.studies.plan.view.set_by import set_by, worth_saying
 
 _MOST_INTERVALS, _MOST_MISSES, _MOST_POOLS = 48, 10, 20
 
@@ -19,7 +19,7 @@ def class_table(overview: Overview) -> Table:
     """A row for each class and target, over all the pools that have it."""
     totals = overview.by_class()
     kinds: list[Kind] = [own.target.unit if own.target else "share" for own in totals]
-    patient = any(pool.settings.patience is not None for pool in overview.pools)
+    impatient = any(pool.settings.patience is not None for pool in overview.pools)
     targets, periods = overview.has_targets, any(own.periods for own in totals)
     promises = [own.target.describe() if own.target else "none" for own in totals]
     met = [
@@ -33,7 +33,7 @@ def class_table(overview: Overview) -> Table:
         Column("overall", "Overall", [own.overall for own in totals], kinds, when=targets),
         Column("worst", "Worst", [own.worst for own in totals], kinds, when=targets),
         Column("mean_wait", "Mean wait", [own.mean_wait for own in totals], "seconds"),
-        Column("abandoned", "Abandon", [own.abandoned for own in totals], "share", when=patient),
+        Column("abandoned", "Abandon", [own.abandoned for own in totals], "share", when=impatient),
         Column("missed", "Missed", [own.missed for own in totals], "count", when=targets),
         Column("periods_met", "Periods met", met, when=periods),
     ]
@@ -78,7 +78,7 @@ def _interval_table(key: str, title: str, places: Sequence[Place], caption: str,
     scheduled = {pool: pool.scheduled for pool in {at.pool for at in places}}
     shrinks = any(pool.settings.shrinkage for pool in scheduled)
     setters = [[name for name, rows in set_by(at.pool).items() if rows[at.row]] for at in places if planned]
-    several = planned and says_much(list(scheduled))
+    several = planned and worth_saying(list(scheduled))
     columns = [
         Column("interval", "Interval", [str(at) for at in places]),
         Column(
