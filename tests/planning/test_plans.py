@@ -124,7 +124,7 @@ def test_unequal_handle_times_are_marked():
     table = demand_table([[50, 50], [50, 0]], [150, 300])
     plan = planner.plan(table, Settings("80/20"))
     assert plan.to_frame().exact.tolist() == [False, True]
-    assert any("Approximate in 1 interval" in risk for risk in plan.summary().risks)
+    assert any("Approximate in 1 interval" in risk for risk in plan.summary().caveats)
 
 
 def test_unequal_handle_times_are_warned_of_below_the_levels_measured():

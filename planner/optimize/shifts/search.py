@@ -164,13 +164,14 @@ def _completed(found: Solution, stages: _Stages, rules: ShiftRules, nodes: int |
         found = replace(found, least_people=math.ceil(fewest.bound - _TOLERANCE))
     # Where service decides who is short, it leaves nothing to even out.
     if nodes is None and not (programme.short and programme.block.goal):
-        _even_out(stages)
+        _even_out(stages, rules)
     return replace(found, crews=programme.crews(), lines=programme.lines())
 
 
-def _even_out(stages: _Stages) -> None:
+def _even_out(stages: _Stages, rules: ShiftRules) -> None:
     programme = stages.programme
-    if _is_large(programme.block):
+    # Moving starts as well as breaks can take far longer than a search that was told to stop at a gap.
+    if rules.gap or _is_large(programme.block):
         programme.hold_starts()
     if programme.short:
         stages.minimise(programme.uneven_shortfall(), 0.6, _EVENING_GAP, _EVENING_NODES)

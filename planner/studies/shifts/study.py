@@ -26,7 +26,7 @@ from planner.read.shift_rows import FULL_TIME
 from planner.read.shifts import ShiftTable, beside_shifts, read_shifts
 from planner.studies.inputs import Staffed
 from planner.studies.plan.result import Plan
-from planner.studies.plan.study import PoolWork, plan, work_out
+from planner.studies.plan.study import PoolWork, plan, work_out_all
 from planner.studies.shifts.result import Schedule
 
 # Covering the plan is only for comparison, so it gets this much of the time limit at most.
@@ -136,7 +136,7 @@ def _held_in_every_interval(settings: Settings) -> Settings:
 
 def _replanned(planned: Plan, settings: Settings) -> Plan:
     work = [PoolWork(pool.demand, settings.for_pool(pool.demand.name)) for pool in planned.pools]
-    again = work_out("plan", Demand((), planned.source), settings, work, Execution())
+    again = work_out_all("plan", planned.source, settings, work, Execution())
     return replace(planned, settings=settings, pools=again.pools)
 
 
