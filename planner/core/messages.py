@@ -17,13 +17,16 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 # Unicode keeps these code points for a program's internal use, so they delimit a mention in an f-string.
-_OPTION, _COMMAND, _VALUE, _END = "\ufdd0", "\ufdd1", "\ufdd2", "\ufdd3"
-_MENTION = re.compile(f"([{_OPTION}{_COMMAND}])([a-z_]+)(?:{_VALUE}([^{_END}]*))?{_END}")
+_OPTION, _COMMAND, _VALUE, _END, _FOR_ALL = "\ufdd0", "\ufdd1", "\ufdd2", "\ufdd3", "\ufdd4"
+_MENTION = re.compile(f"([{_OPTION}{_COMMAND}{_FOR_ALL}])([a-z_]+)(?:{_VALUE}([^{_END}]*))?{_END}")
 
 
-def option(name: str, value: object = None) -> str:
-    """A mention of a setting, by its Python name, for use within a `Message` or an `InputError`."""
-    return f"{_OPTION}{name}{'' if value is None else f'{_VALUE}{value}'}{_END}"
+def option(name: str, value: object = None, *, for_all: bool = False) -> str:
+    """A mention of a setting, by its Python name, for use within a `Message` or an `InputError`.
+
+    One that is `for_all` is spelt as it is typed in a report too, so that its reader can ask for it.
+    """
+    return f"{_FOR_ALL if for_all else _OPTION}{name}{'' if value is None else f'{_VALUE}{value}'}{_END}"
 
 
 def command(name: str) -> str:
@@ -38,6 +41,7 @@ class Mention:
     name: str
     value: str | None = None
     is_command: bool = False
+    for_all: bool = False
 
     @property
     def flag(self) -> str:
@@ -56,6 +60,8 @@ class Mention:
         return f'{self.flag} "{self.value}"' if plain_quotes else f"{self.flag} {shlex.quote(self.value)}"
 
     def in_words(self) -> str:
+        if self.for_all:
+            return self.as_typed()
         return " ".join(filter(None, [self.name.replace("_", " "), self.value]))
 
 
@@ -113,7 +119,7 @@ def _joined(fact: str, advice: str) -> str:
 
 
 def _mention(found: re.Match[str]) -> Mention:
-    return Mention(found[2], found[3], found[1] == _COMMAND)
+    return Mention(found[2], found[3], found[1] == _COMMAND, found[1] == _FOR_ALL)
 
 
 def _spelt(text: str, spell: Spelling) -> str:

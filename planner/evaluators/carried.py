@@ -218,8 +218,8 @@ def carry_over_advice(services: Sequence[Service]) -> Message | None:
     if not reasons:
         return None
     return Message(
-        f"These figures take each interval alone, with no {option('carry_over')}. That misleads here, as "
-        f"{' and '.join(reasons)}.",
+        f"These figures take each interval alone, with no {option('carry_over', for_all=True)}. "
+        f"That misleads here, as {' and '.join(reasons)}.",
         f"Add {option('carry_over')} to follow the queue from each interval into the next.",
     )
 

@@ -142,7 +142,7 @@ def _pool_facts(pool: PoolDemand) -> list[Figure]:
     return [
         Figure("first", "First interval", timeline.describe(0)),
         Figure("last", "Last interval", timeline.describe(len(pool) - 1)),
-        Figure("gaps", "Gaps", _gaps(pool), "count"),
+        Figure("gaps", "Gaps", f"{_gaps(pool):,}"),
         Figure("busiest", "Busiest", f"{timeline.describe(busiest)}, {load}"),
     ]
 

@@ -32,7 +32,7 @@ def measured_table(inputs: Mapping[str, ClassInputs]) -> Table:
     classes = inputs.values()
     columns = [
         Column("class", "Class", list(inputs)),
-        Column("aht", "Handle time (s)", [round(own.aht, 1) for own in classes], "number"),
+        Column("aht", "Mean of answered (s)", [round(own.aht, 1) for own in classes], "number"),
         Column("aht_cv", "Spread", [round(own.aht_cv, 2) for own in classes], "number"),
         Column("abandoned", "Abandoned", [own.abandoned for own in classes], "count"),
         Column("abandoned_share", "Share", [own.abandoned / own.offered for own in classes], "share"),

@@ -72,7 +72,8 @@ def test_the_decision_comes_first_and_the_assumptions_last(tmp_path):
 def test_a_report_repeats_exactly_and_has_no_command_line_in_it(name, tmp_path):
     assert written(result(name), tmp_path) == written(result(name), tmp_path)
     assert not re.search(
-        r"--[a-z]|(?<!sla-)planner [a-z]|\bnan\b|\bNone\b|\baht\b", visible(result(name), tmp_path)
+        r"--(?!carry-over)[a-z]|(?<!sla-)planner [a-z]|\bnan\b|\bNone\b|\baht\b",
+        visible(result(name), tmp_path),
     )
 
 
@@ -233,7 +234,7 @@ def test_awkward_results_are_written_cleanly(name, tmp_path):
     planner.write(outcome, tmp_path / "book.xlsx")
     text = visible(outcome, tmp_path)
     assert "Assumptions" in text
-    assert not re.search(r"\b(nan|inf|None)\b|--[a-z]", text)
+    assert not re.search(r"\b(nan|inf|None)\b|--(?!carry-over)[a-z]", text)
 
 
 def test_a_warning_keeps_its_whole_fact_and_loses_its_advice_on_what_to_type(tmp_path):
@@ -267,3 +268,11 @@ def test_row_numbers_stay_out_of_the_risk_box(tmp_path):
 )
 def test_the_period(start, days, expected):
     assert words.dates_covered([Timeline.regular(days, 86400, start)]) == expected
+
+
+def test_a_page_names_carry_over_where_steady_figures_mislead_and_agrees_with_itself_under_it(tmp_path):
+    steady, carried = (
+        planner.plan(DATA / "peak.csv", Settings("80/60", carry_over=on)) for on in (False, True)
+    )
+    assert "--carry-over" in visible(steady, tmp_path)
+    assert "grows without limit" not in visible(carried, tmp_path)

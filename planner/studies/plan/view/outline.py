@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Literal
 
-import numpy as np
-
 from planner.core.budget import Spending
 from planner.core.messages import Message
 from planner.core.overview import Overview
@@ -112,7 +110,9 @@ def plan_sections(overview: Overview, planned: bool) -> Iterator[Section]:
             _service_charts(pool, columns),
         ]
         yield Section("service", charts.heading("Service against target", *name), service, cut)
-        yield _peak_section(pool, planned, charts.heading("At the peak", *name))
+        # Its charts take one interval alone, and would contradict figures with queues carried over.
+        if not pool.settings.carry_over:
+            yield _peak_section(pool, planned, charts.heading("At the peak", *name))
 
 
 def _service_charts(pool: Service, columns: list[int]) -> Deferred:
@@ -129,8 +129,6 @@ def _peak_section(pool: Service, planned: bool, title: str) -> Section:
     contacts = count_of(round(float(pool.demand.volume[row].sum()), 1), "contact")
     intro = f"The busiest interval is {when(pool.demand.timeline, row)}, with {contacts} and "
     intro += f"{count_of(pool.servers[row], 'server')}."
-    if not np.isnan(pool.overtime).all():
-        intro += " These charts take it alone, with no queue carried over."
     return Section("peak", title, [Deferred(lambda: peak_charts(pool, row))], intro)
 
 
