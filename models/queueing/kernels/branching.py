@@ -226,6 +226,20 @@ def _quadrature(fastest: float, fineness: float) -> tuple[Floats, Floats]:
 
 
 @compiled
+def _telling(times: Floats, weights: Floats, ringing: float, slight: float) -> tuple[int, int]:
+    """The span of times at which the true Π is needed. `ringing` is the rate of the queue's clocks.
+
+    The geometric Π has the right means, so the two differ only once two of those clocks may have rung.
+    """
+    first, end = 0, len(times)
+    while end > 1 and weights[end - 1] <= slight:
+        end -= 1
+    while first < end - 1 and weights[first] * min(1.0, ringing * times[first]) ** 2 <= slight:
+        first += 1
+    return first, end
+
+
+@compiled
 def complements(
     loads: Floats, rates: Floats, queues: Floats, s: Complexes, outer: float, precise: bool, inner: float
 ) -> Complexes:
@@ -249,8 +263,7 @@ def complements(
         first = end = 0
         found = np.empty((2, 0), np.complex128)
         if inner > 0 and loads[row].sum() > 0:
-            telling = np.flatnonzero(weights > _SLIGHT / inner**4)
-            first, end = telling[0], telling[-1] + 1
+            first, end = _telling(times, weights, (queues[row] * rates[row]).sum(), _SLIGHT / inner**4)
             found = _queue_found(loads[row], rates[row], paths[first:end], nodes, inner)
         for j in range(len(times)):
             for node in range(nodes):
