@@ -1,8 +1,8 @@
 """The fewest hours, overtime included, when queues carry over. A local search, so the result is not proven.
 
-The steady plan is repaired until it holds, and then servers are taken away while it still does. Up to 0.5%
-of the least cost found is then spent on a lower peak and a smoother line. Effort is counted in the engine's
-updates and never in seconds, so a plan is the same on every machine.
+The steady plan is repaired until it holds, and then servers are taken away or moved while it still does. Up
+to 0.5% of the least cost found is then spent on a lower peak and a smoother line. Effort is counted in the
+engine's updates and never in seconds, so a plan is the same on every machine.
 """
 
 from dataclasses import replace
@@ -22,7 +22,7 @@ from queueing.arrays import Bools, Floats
 _ALLOWANCE = 0.005
 # What a step of one server up or down may cost to avoid, in server-intervals.
 _MOST_SMOOTHING = 0.05
-_SMOOTHING_ROUNDS = 30
+_TRADING_ROUNDS, _SMOOTHING_ROUNDS = 6, 30
 # Short waits leave little to smooth, so no further round begins after this many of the engine's updates.
 _SMOOTHING_EFFORT = 1e8
 # The part of a server that an interval must be able to spare before one is moved from it.
@@ -44,7 +44,7 @@ def size_carried(problem: Problem, weights: Floats, at_least: Floats | None = No
     moves = Moves(evaluator, fewest, most)
     trial = moves.repair(moves.judge(evaluator.play(np.clip(start, fewest, most), weights, rough=True)), most)
     moves.settle(trial)
-    trial = _cheapest(moves, _levelled(moves, trial))
+    trial = _traded(moves, _cheapest(moves, _levelled(moves, trial)))
     trial, ceiling = _lowest_peak(moves, trial)
     trial = _smoothest(moves, trial, ceiling)
 
@@ -93,6 +93,29 @@ def _cheapest(moves: Moves, trial: Trial) -> Trial:
     for stride in 2 ** np.arange(8, 0, -1):
         trial = moves.descend(trial, trial.servers >= 64 * stride**2, int(stride))
     return moves.descend(trial, trial.servers > 0)
+
+
+def _traded(moves: Moves, trial: Trial) -> Trial:
+    """A server that is kept only for the next or last interval's sake goes there, which may free others."""
+    if moves.problem.has_periods or trial.span.max() > NEARBY:
+        return trial  # Nearly every server is kept for others' sake there, and moving them gains little.
+    best, tried = trial, set[tuple[int, int]]()
+    for _ in range(_TRADING_ROUNDS):
+        joined = np.flatnonzero(trial.follows)
+        pairs = np.column_stack([np.append(joined - 1, joined), np.append(joined, joined - 1)])
+        able = ((moves.spare > 1) & (trial.servers > moves.fewest))[pairs[:, 0]]
+        able &= trial.servers[pairs[:, 1]] < moves.most
+        pairs = np.array([pair for pair in map(tuple, pairs[able].tolist()) if pair not in tried])
+        if not len(pairs) or not moves.has_time(trial):
+            break
+        before = trial
+        trial, failed = moves.attempt(trial, pairs[:, 0], pairs[:, 1], gain=-np.inf)
+        change = trial.servers - before.servers
+        made = (change[pairs[:, 0]] < 0) & (change[pairs[:, 1]] > 0)
+        tried.update(map(tuple, [*pairs[failed].tolist(), *pairs[made, ::-1].tolist()]))
+        trial = moves.descend(trial, _near(change != 0))
+        best = min(best, trial, key=lambda each: each.cost)
+    return best
 
 
 def _lowest_peak(moves: Moves, trial: Trial) -> tuple[Trial, float]:

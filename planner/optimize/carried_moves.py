@@ -130,11 +130,17 @@ class Moves:
         return trial
 
     def attempt(
-        self, trial: Trial, takes: Ints, gives: Ints, smoothing: float = 0.0, stride: int = 1
+        self,
+        trial: Trial,
+        takes: Ints,
+        gives: Ints,
+        smoothing: float = 0.0,
+        stride: int = 1,
+        gain: float = _GAIN,
     ) -> tuple[Trial, Bools]:
         """Make those moves that lie apart, hold and gain; the first are preferred. Also says which failed.
 
-        A gain is a fall in cost plus `smoothing` × roughness.
+        A move must lower the cost, plus `smoothing` × roughness, by `gain`.
         """
         firsts = np.where(
             np.minimum(takes, gives) == NOWHERE, np.maximum(takes, gives), np.minimum(takes, gives)
@@ -159,7 +165,7 @@ class Moves:
                 misses += 1
             else:
                 change = tried.costs - trial.costs + smoothing * (tried.roughness - trial.roughness)
-                blamed = moves[np.add.reduceat(change, firsts[moves]) > -_GAIN]
+                blamed = moves[np.add.reduceat(change, firsts[moves]) > -gain]
                 if not len(blamed):
                     return tried, failed
             live[blamed], failed[blamed] = False, True
