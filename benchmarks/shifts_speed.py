@@ -83,7 +83,7 @@ def measure() -> dict[str, float]:
 
 
 def measure_hard_week() -> dict[str, float | None]:
-    """The gap of the cover that five seconds give, and the CPU seconds to come within 3% of the bound."""
+    """The gap of the cover that five seconds give; and the CPU seconds and gap, for 3% and by default."""
     hours = np.arange(7 * 96) / 4
     need = pd.DataFrame(
         {
@@ -105,9 +105,17 @@ def measure_hard_week() -> dict[str, float | None]:
     early = shifts(need, kinds, ShiftRules(cyclic=True, time_limit=5))
     began = time.process_time()
     close = shifts(need, kinds, ShiftRules(cyclic=True, gap=0.03, time_limit="10m"))
-    if not (early.met and close.met and close.status == "within_gap"):
+    seconds = time.process_time() - began
+    usual = shifts(need, kinds, ShiftRules(cyclic=True))
+    if not (early.met and close.met and usual.met and close.status == "within_gap"):
         raise RuntimeError(f"Not covered:\n{early}\n{close}")
-    return {"gap_after_5_seconds": early.gap, "seconds": time.process_time() - began, "gap": close.gap}
+    return {
+        "gap_after_5_seconds": early.gap,
+        "seconds": seconds,
+        "gap": close.gap,
+        "seconds_by_default": time.process_time() - began - seconds,
+        "gap_by_default": usual.gap,
+    }
 
 
 if __name__ == "__main__":

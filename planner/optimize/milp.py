@@ -27,6 +27,9 @@ _NONE_EXISTS = (_ENDED.kInfeasible, _ENDED.kUnboundedOrInfeasible)
 _ROUNDING_GAP = 0.01
 # With more coefficients than this, an interior-point method finds the fractional optimum far sooner.
 _LARGE = 50_000
+# A search has to find it again by simplex, which takes about so many times as long: inside a search, HiGHS
+# runs the interior-point method past any time limit.
+_SIMPLEX_SLOWER = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +95,9 @@ class _Search:
 
     def minimise(self, gap: float, nodes: int | None) -> bool:
         """Whether the search ran its course."""
+        began = time.monotonic()
         relaxed = self._run(self._highs(solve_relaxation=True, solver="ipm" if self._large else "choose"))
+        root_seconds = _SIMPLEX_SLOWER * (time.monotonic() - began) if self._large else 0.0
         if relaxed.getModelStatus() == _ENDED.kOptimal:
             self.bound = max(relaxed.getObjectiveValue(), 0.0)
             if not self._whole.any():
@@ -103,9 +108,10 @@ class _Search:
                 rough = 1.0 if nodes == 0 else max(gap, _ROUNDING_GAP)
                 if self.between(np.floor(values) - leeway, np.ceil(values) + leeway, rough):
                     break
-        if self._is_within(gap) or nodes == 0:
+        hopeless = self.best is not None and time.monotonic() + root_seconds > self._deadline
+        if self._is_within(gap) or nodes == 0 or hopeless:
             return self._is_within(gap)
-        highs = self._highs(mip_rel_gap=gap, mip_lp_solver="ipm" if self._large else "choose")
+        highs = self._highs(mip_rel_gap=gap)
         if nodes is not None:
             highs.setOptionValue("mip_max_nodes", nodes)
         if self.best is not None:

@@ -139,7 +139,8 @@ class ScheduleView:
         if self.status == "optimal":
             return "proven optimal"
         gap = f"at most {np.ceil((records.gap(self.pools) or 0) * 1e4) / 1e4:.2%} could be saved"
-        return f"stopped {'at the time limit' if self.status == 'time_limit' else 'within the gap'}; {gap}"
+        why = "no proof in the time limit" if self.status == "time_limit" else "stopped within the gap"
+        return f"{why}; {gap}"
 
     def _risks(self) -> Iterator[Message]:
         pools = [pool for pool in self.pools if pool.crews]
@@ -162,7 +163,7 @@ class ScheduleView:
     def _caveats(self) -> Iterator[Message]:
         if self.status == "time_limit":
             yield Message(
-                "The search stopped at the time limit, so this is not proven best and a rerun may differ.",
+                "The time limit cut the search short, so this is not proven best and a rerun may differ.",
                 f"Raise {option('time_limit')}, or accept a {option('gap')}.",
             )
         if self.service is not None:
