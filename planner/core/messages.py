@@ -105,6 +105,11 @@ class Message(str):
         """The same message behind some opening words, such as the pool that it is about."""
         return Message(opening + self.fact, self.advice, self._spell)
 
+    def with_prefix(self, name: str, prefix: str) -> "Message":
+        """The same message, with `prefix` before each value that it gives the setting `name`."""
+        old, new = _OPTION + name + _VALUE, _OPTION + name + _VALUE + prefix
+        return Message(self.fact.replace(old, new), self.advice.replace(old, new), self._spell)
+
     def spelt(self, spell: Spelling) -> "Message":
         """The same message, reading as `spell` words each mention, unless it has a wording already."""
         return Message(self, spell=spell)

@@ -3,7 +3,7 @@
 import os
 import zoneinfo
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import pandas as pd
@@ -21,6 +21,8 @@ else:
 AHT_UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
 # The keys of `columns` that take several headers.
 LIST_FIELDS = ("classes", "ignore", "add_over")
+# Opens a key of `columns` that is for the staffing table alone, such as "staffing.end".
+STAFFING = "staffing."
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class ReadOptions:
         sheet: The workbook sheet that holds the demand.
         columns: The header that holds a field, such as `{"volume": "Calls"}`. Three keys take several
             headers, joined by commas: `classes` (a class's volumes in each), `ignore` (left out) and
-            `add_over` (rows that differ only in these are added together).
+            `add_over` (rows that differ only in these are added together). A key such as
+            `"staffing.end"` is for the staffing table alone.
         day_first: Whether 01/02 is 1 February (True) or 2 January (False).
         decimal: The decimal mark, `"."` or `","`; `"point"` and `"comma"` mean the same.
         encoding: A text file's encoding, such as `"cp1251"`.
@@ -79,6 +82,20 @@ class ReadOptions:
             raise InputError(
                 f"{option('interval')}: {self.interval!r} is under a second.", "Write it like 30m."
             )
+
+
+def staffing_columns(options: ReadOptions) -> dict[str, str]:
+    """The columns named for the staffing table alone. A volume or handle time is a class's of that name."""
+    own = {
+        key.removeprefix(STAFFING): name for key, name in options.columns.items() if key.startswith(STAFFING)
+    }
+    return {key: name for key, name in own.items() if key not in ("volume", "aht")}
+
+
+def beside_staffing(options: ReadOptions) -> ReadOptions:
+    """The options for a demand table that is read beside a staffing table."""
+    own = {STAFFING + key for key in staffing_columns(options)}
+    return replace(options, columns={key: name for key, name in options.columns.items() if key not in own})
 
 
 def stated_aht(options: ReadOptions) -> float | None:

@@ -19,16 +19,18 @@ from planner.read.columns.header import Fields, Header, choose_table
 from planner.read.columns.labels import names_duration
 from planner.read.columns.layout import STAFFING_FIELDS
 from planner.read.columns.row_times import Starts, read_starts
-from planner.read.columns.split_times import with_times_joined
+from planner.read.columns.split_times import PARTS, with_times_joined
 from planner.read.containers.opening import fetch, sheets_of, source_name
 from planner.read.containers.plan_json import is_json, plan_frame
 from planner.read.containers.spreadsheet import is_called
 from planner.read.findings import Floats, Ints, Log, Rows, quote, raise_warnings
 from planner.read.numbers import decimal_marks, read_counts
-from planner.read.options import ReadOptions, Source, stated_length
+from planner.read.options import ReadOptions, Source, staffing_columns, stated_length
 from planner.read.rows.lengths import across_clock_changes, refuse_unread_lengths
 from planner.read.rows.placing import place, with_length
 from planner.read.rows.spellings import rows_by_pool, with_pools
+
+_FIELDS = (*TIME_FIELDS, "pool", *STAFFING_FIELDS, *PARTS, "ignore")
 
 
 def read_staffing(source: Source | Staffing, options: ReadOptions | None = None) -> Staffing:
@@ -42,6 +44,7 @@ def read_staffing(source: Source | Staffing, options: ReadOptions | None = None)
     if isinstance(source, Staffing):
         return source
     options = options or ReadOptions()
+    options = replace(options, columns={**options.columns, **staffing_columns(options)})
     name = source_name(source, "the staffing table")
     log = Log(name)
     sheets = _sheets(source, options, log)
@@ -68,6 +71,13 @@ def _sheets(source: Source, options: ReadOptions, log: Log) -> list[Sheet]:
 
 
 def _layout(header: Header, log: Log, options: ReadOptions) -> Fields:
+    for field, name in staffing_columns(options).items():
+        if field not in _FIELDS:
+            raise log.error(
+                f"{option('column', field)}: there is no such field.", f"The fields are {', '.join(_FIELDS)}."
+            )
+        if field != "ignore":
+            header.place_of(field, name, log)
     header = with_times_joined(header, options, log)
     forced = {
         field: header.place_of(field, name, log)

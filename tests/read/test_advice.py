@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import planner
 from planner.core.errors import InputError
 from planner.read import ReadOptions, read_demand, read_staffing
 
@@ -29,6 +30,7 @@ DEMAND = {
     "time,volume,aht / 09:00,5,60 / 09:30,5,60 / 10:00,5,60 / 10:45,5,60": None,
     "time,volume,aht / 09:00-09:15,5,60 / 09:15-09:45,5,60": None,
     "time,Duration,volume,aht / 09:00,15,5,60 / 09:30,15,5,60": None,
+    "time,zz,volume,aht / 09:00,09:15,5,60 / 10:00,10:15,5,60": None,
     "time,volume,aht / 01/02/2027 09:00,5,60 / 01/02/2027 10:00,5,60": None,
     "time;volume;aht / 09:00;1.234;60 / 09:30;5;60": None,
     "time,volume,aht / 09:00,5,04:35:00 / 09:30,5,03:10:00": None,
@@ -92,3 +94,49 @@ def test_advice_gets_further(saved, reader, table, header):
     with pytest.raises(InputError):
         reader(path, ReadOptions())
     assert follow(reader, path, ReadOptions(), header)
+
+
+DAY = "time,volume,aht / 09:00,100,180 / 09:30,120,180"
+
+
+@pytest.mark.parametrize(
+    ("table", "header"),
+    [
+        ("time,people on / 09:00,14 / 09:30,16", "people on"),
+        ("time,Agents,Staff / 09:00,14,15 / 09:30,16,17", None),
+        ("start,minutes,servers / 09:00,60,14 / 10:00,30,16", None),
+        ("zq,servers / 900,14 / 930,16", "zq"),
+    ],
+)
+def test_advice_about_a_staffing_table_works_beside_the_demand(saved, table, header):
+    demand = saved(DAY)
+
+    def evaluate(path, options):
+        planner.evaluate(demand, "80/20", path, read=options)
+
+    staffing = saved(table, "staffing.csv")
+    with pytest.raises(InputError, match=r"--column \"?staffing\."):
+        evaluate(staffing, ReadOptions())
+    assert follow(evaluate, staffing, ReadOptions(), header)
+
+
+@pytest.mark.parametrize("columns", [{"staffing.end": "nowhere"}, {"staffing.ending": "zz"}])
+def test_a_slip_in_a_staffing_column_is_refused(saved, columns):
+    staffing = saved("time,zz,servers / 09:00,10:00,14", "staffing.csv")
+    with pytest.raises(InputError, match=r"staffing\.csv: --column staffing\.end"):
+        planner.evaluate(saved(DAY), "80/20", staffing, read=ReadOptions(columns=columns))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "09:00,09:15,40 / 10:00,10:15,60",
+        "2027-03-01 11:45,2027-03-01 12:00,40 / 2027-03-01 12:45,2027-03-01 13:00,60",
+        "11:45 AM,12:00 PM,40 / 12:45 PM,1:00 PM,60",
+    ],
+)
+def test_early_ends_under_an_unknown_header_are_asked_about(read, refusal, rows):
+    table = f"start,zz,volume / {rows}"
+    assert "--column end=zz" in refusal(table, aht=180)
+    assert read(table, aht=180, columns={"end": "zz"}).pools[0].timeline.length == 900
+    assert read(table, aht=180, columns={"ignore": "zz"}).pools[0].timeline.length == 3600

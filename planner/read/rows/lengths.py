@@ -10,7 +10,7 @@ from planner.core.demand import PoolDemand
 from planner.core.messages import option
 from planner.core.timeline import Timeline
 from planner.core.units import format_duration
-from planner.read.clock import DAY
+from planner.read.clock import DAY, time_of_day
 from planner.read.columns.fields import free_labels
 from planner.read.columns.header import Fields
 from planner.read.columns.labels import names_duration, unit_in
@@ -20,6 +20,8 @@ from planner.read.options import ReadOptions, stated_length
 from planner.read.rows.clock_changes import HOUR, change_at
 from planner.read.rows.entries import Entries
 from planner.read.rows.placing import with_length
+
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 
 
 def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, float | None, str]:
@@ -77,6 +79,12 @@ def refuse_unread_lengths(table: Fields, lengths: set[float], log: Log, unknown_
     """A column called only `Duration` may state the rows' length, as may times under an unknown header."""
     for place, label in free_labels(table.header, table.roles()).items():
         name, cells = table.header.shown(place), table.header.samples[place]
+        if _may_end_early(table, place, min(lengths)):
+            raise log.error(
+                f"{quote(name)} may be when each row ends, which is before the next one starts.",
+                f"If it is, give {option('column', 'end=' + name)}; if not, "
+                f"{option('column', 'ignore=' + name)}.",
+            )
         remedy = f"give {option('column', 'length=' + name)}"
         if not names_duration(table.header.names[place]):
             timed = unit_in(name) or all(re.search("[:hm]", cell) for cell in cells)
@@ -92,6 +100,21 @@ def refuse_unread_lengths(table: Fields, lengths: set[float], log: Log, unknown_
                 f"{quote(name)} may be how long each row lasts, but the rows' times say otherwise.",
                 f"If it is, {remedy}; if not, {option('column', 'ignore=' + name)}.",
             )
+
+
+def _may_end_early(table: Fields, place: int, length: float) -> bool:
+    """Whether a column's times follow the rows' starts by whole five minutes, and by less than `length`."""
+    start = table.keys.get("time", table.keys.get("interval"))
+    if start is None or not table.header.samples[place][1:]:
+        return False
+    rows = [row for row in table.header.sheet.head[table.header.first :] if len(row) > max(start, place)]
+    pairs = [(_time_in(row[start]), _time_in(row[place])) for row in rows]
+    spans = [0 if end is None else (end - begin) % DAY for begin, end in pairs if begin is not None]
+    return len(spans) > 1 and min(spans) < length and all(span % 300 == 0 < span <= length for span in spans)
+
+
+def _time_in(cell: str) -> int | None:
+    return time_of_day(clock[0]) if (clock := _CLOCK.search(cell)) else None
 
 
 def across_clock_changes(lengths: Floats, local: Ints) -> Floats:
