@@ -17,7 +17,7 @@ from planner.read.findings import Log, listed, quote, raise_warnings
 from planner.read.logs.asterisk import sheets_or_calls
 from planner.read.logs.log_layout import LogLayout, is_log, log_layout
 from planner.read.logs.summing import log_demand
-from planner.read.options import ReadOptions, Source, beside_staffing
+from planner.read.options import ReadOptions, Source, beside
 from planner.read.rows.entries import Entries, demand_rows, read_entries
 from planner.read.rows.lengths import refuse_unread_lengths
 from planner.read.rows.pools import build_pools
@@ -47,7 +47,7 @@ def read_demand(
 def read_with_layout(
     source: Source, options: ReadOptions, skip_bad_pools: bool = False
 ) -> tuple[Demand, Layout | LogLayout]:
-    name, options = source_name(source, "the demand table"), beside_staffing(options)
+    name, options = source_name(source, "the demand table"), beside("staffing", options)
     log = Log(name, rejected={} if skip_bad_pools else None)
     sheets = sheets_or_calls(fetch(source, options, log), options, log)
     layout = choose_table(sheets, field_of, partial(_layout, options=options), options, log)

@@ -2,9 +2,10 @@
 
 import os
 import zoneinfo
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import pandas as pd
 
@@ -21,8 +22,7 @@ else:
 AHT_UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
 # The keys of `columns` that take several headers.
 LIST_FIELDS = ("classes", "ignore", "add_over")
-# Opens a key of `columns` that is for the staffing table alone, such as "staffing.end".
-STAFFING = "staffing."
+SecondTable = Literal["staffing", "shifts", "forecast"]
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class ReadOptions:
         sheet: The workbook sheet that holds the demand.
         columns: The header that holds a field, such as `{"volume": "Calls"}`. Three keys take several
             headers, joined by commas: `classes` (a class's volumes in each), `ignore` (left out) and
-            `add_over` (rows that differ only in these are added together). A key such as
-            `"staffing.end"` is for the staffing table alone.
+            `add_over` (rows that differ only in these are added together). A key that opens with
+            `staffing.`, `shifts.` or `forecast.` is for that table alone, when it is read beside the demand.
         day_first: Whether 01/02 is 1 February (True) or 2 January (False).
         decimal: The decimal mark, `"."` or `","`; `"point"` and `"comma"` mean the same.
         encoding: A text file's encoding, such as `"cp1251"`.
@@ -84,18 +84,30 @@ class ReadOptions:
             )
 
 
-def staffing_columns(options: ReadOptions) -> dict[str, str]:
-    """The columns named for the staffing table alone. A volume or handle time is a class's of that name."""
-    own = {
-        key.removeprefix(STAFFING): name for key, name in options.columns.items() if key.startswith(STAFFING)
+def columns_of(table: SecondTable, options: ReadOptions) -> dict[str, str]:
+    """The columns named for that table alone, by keys such as `staffing.end`."""
+    named = {
+        key.removeprefix(f"{table}."): name
+        for key, name in options.columns.items()
+        if key.startswith(f"{table}.")
     }
-    return {key: name for key, name in own.items() if key not in ("volume", "aht")}
+    # Only a forecast has a volume or a handle time, so otherwise these are a class's of the same name.
+    return {key: name for key, name in named.items() if table == "forecast" or key not in ("volume", "aht")}
 
 
-def beside_staffing(options: ReadOptions) -> ReadOptions:
-    """The options for a demand table that is read beside a staffing table."""
-    own = {STAFFING + key for key in staffing_columns(options)}
+def beside(table: SecondTable, options: ReadOptions) -> ReadOptions:
+    """The options for a demand table that is read beside that one."""
+    own = {f"{table}.{key}" for key in columns_of(table, options)}
     return replace(options, columns={key: name for key, name in options.columns.items() if key not in own})
+
+
+@contextmanager
+def advising_on(table: SecondTable) -> Iterator[None]:
+    """Have any refusal name its columns for that table alone, since the demand would refuse them."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.message.with_prefix("column", f"{table}.")) from None
 
 
 def stated_aht(options: ReadOptions) -> float | None:

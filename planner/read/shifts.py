@@ -9,7 +9,7 @@ from planner.core.names import list_names, name_key
 from planner.core.shift import Shift
 from planner.read.columns.layout import FIELDS as DEMAND_FIELDS
 from planner.read.findings import Log
-from planner.read.options import ReadOptions, Source
+from planner.read.options import ReadOptions, Source, beside, columns_of
 from planner.read.shift_layouts import rows_of
 from planner.read.shift_rows import FIELDS, ShiftRow, shifts_in
 from planner.read.text_table import read_table
@@ -30,6 +30,7 @@ class ShiftTable:
 
 
 def read_shifts(source: Source, options: ReadOptions) -> ShiftTable:
+    options = replace(options, columns={**options.columns, **columns_of("shifts", options)})
     # `time` heads the hours of a 0/1 table of cover.
     table = read_table(
         source, {**FIELDS, "time": ("hour", "interval")}, (), options, sheet_option="shifts_sheet"
@@ -55,7 +56,7 @@ def read_shifts(source: Source, options: ReadOptions) -> ShiftTable:
 
 def beside_shifts(options: ReadOptions) -> ReadOptions:
     """The options for a demand table that is read beside the shifts."""
-    own = FIELDS.keys() - DEMAND_FIELDS
+    own, options = FIELDS.keys() - DEMAND_FIELDS, beside("shifts", options)
     return replace(options, columns={key: name for key, name in options.columns.items() if key not in own})
 
 

@@ -25,7 +25,7 @@ from planner.read.containers.plan_json import is_json, plan_frame
 from planner.read.containers.spreadsheet import is_called
 from planner.read.findings import Floats, Ints, Log, Rows, quote, raise_warnings
 from planner.read.numbers import decimal_marks, read_counts
-from planner.read.options import ReadOptions, Source, staffing_columns, stated_length
+from planner.read.options import ReadOptions, Source, columns_of, stated_length
 from planner.read.rows.lengths import across_clock_changes, refuse_unread_lengths
 from planner.read.rows.placing import place, with_length
 from planner.read.rows.spellings import rows_by_pool, with_pools
@@ -44,7 +44,7 @@ def read_staffing(source: Source | Staffing, options: ReadOptions | None = None)
     if isinstance(source, Staffing):
         return source
     options = options or ReadOptions()
-    options = replace(options, columns={**options.columns, **staffing_columns(options)})
+    options = replace(options, columns={**options.columns, **columns_of("staffing", options)})
     name = source_name(source, "the staffing table")
     log = Log(name)
     sheets = _sheets(source, options, log)
@@ -71,7 +71,7 @@ def _sheets(source: Source, options: ReadOptions, log: Log) -> list[Sheet]:
 
 
 def _layout(header: Header, log: Log, options: ReadOptions) -> Fields:
-    for field, name in staffing_columns(options).items():
+    for field, name in columns_of("staffing", options).items():
         if field not in _FIELDS:
             raise log.error(
                 f"{option('column', field)}: there is no such field.", f"The fields are {', '.join(_FIELDS)}."

@@ -18,7 +18,7 @@ from planner.core.staffing import Staffing
 from planner.core.units import parse_number
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions, Source, read_demand, read_staffing
-from planner.read.options import STAFFING
+from planner.read.options import advising_on
 from queueing import AccuracyError
 from queueing.arrays import Floats
 
@@ -113,11 +113,9 @@ def read_headcount(servers: Headcount, read: ReadOptions | None = None) -> float
         return servers.to_staffing()
     # The columns that were named are the demand's, apart from a staffing table's own fields.
     read, own = read or ReadOptions(), ("servers", "scheduled", "ignore", "length")
-    columns = {key: name for key, name in read.columns.items() if key in own or key.startswith(STAFFING)}
-    try:
+    columns = {key: name for key, name in read.columns.items() if key in own or key.startswith("staffing.")}
+    with advising_on("staffing"):
         return read_staffing(servers, replace(read, aht=None, columns=columns))  # type: ignore[arg-type]
-    except InputError as error:
-        raise InputError(error.message.with_prefix("column", STAFFING)) from None
 
 
 def with_messages_of(headcount: float | Staffing | None, demand: Demand) -> Demand:

@@ -140,3 +140,25 @@ def test_early_ends_under_an_unknown_header_are_asked_about(read, refusal, rows)
     assert "--column end=zz" in refusal(table, aht=180)
     assert read(table, aht=180, columns={"end": "zz"}).pools[0].timeline.length == 900
     assert read(table, aht=180, columns={"ignore": "zz"}).pools[0].timeline.length == 3600
+
+
+def test_advice_about_shifts_works_beside_the_demand(saved):
+    def schedule(path, options):
+        planner.shifts(saved(DAY), path, settings="80/20", read=options)
+
+    table = saved("name,start,zz,cost / a,09:00,1h,5", "shifts.csv")
+    schedule(table, ReadOptions(columns={"shifts.length": "zz"}))
+    with pytest.raises(InputError, match=r"--column shifts\.ignore=zz"):
+        schedule(table, ReadOptions())
+
+
+def test_advice_about_a_forecast_works_beside_the_actuals(saved):
+    actuals = saved("time,volume,aht,service level / 09:00,100,180,0.8 / 09:30,120,180,0.7")
+
+    def backtest(path, options):
+        planner.backtest(actuals, "80/20", 15, forecast=path, read=options)
+
+    forecast = saved("time,Forecast calls,Actual calls,aht / 09:00,90,100,180 / 09:30,99,120,180", "f.csv")
+    with pytest.raises(InputError, match=r"forecast\.volume="):
+        backtest(forecast, ReadOptions())
+    assert follow(backtest, forecast, ReadOptions(), None)

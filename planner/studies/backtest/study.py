@@ -20,6 +20,7 @@ from planner.read.achieved import ACHIEVED_FIELDS, read_achieved
 from planner.read.demand import read_with_layout
 from planner.read.findings import Log
 from planner.read.logs.log_layout import LogLayout
+from planner.read.options import advising_on, beside, columns_of
 from planner.studies.backtest.counts import given_counts
 from planner.studies.backtest.errors import PoolBacktest
 from planner.studies.backtest.forecast import mixtures
@@ -49,11 +50,11 @@ def backtest(
         forecast: What had been expected, to explain a miss by its causes.
         measure_patience: Whether to use the patience that the actuals show. Left out, it is used unless
             `settings` give one.
-        read: How to read the files. Its `columns` are those of the actuals.
+        read: How to read the files. Its `columns` are the actuals', unless they open with a table's name.
         execution: Where the work runs.
     """
     settings, read, execution = as_settings(settings), read or ReadOptions(), execution or Execution()
-    demand, shown = _read_actuals(actuals, read)
+    demand, shown = _read_actuals(actuals, beside("forecast", read))
     check_names(demand, settings)
     headcount = read_headcount(servers, replace(read, interval=None))
     demand = with_messages_of(headcount, demand)
@@ -78,7 +79,10 @@ def backtest(
         if demand.contacts:
             pools = [replace(pool, model=given_counts(pool.model)) for pool in pools]
         if forecast is not None:
-            expected = read_demand(forecast, replace(read, columns={}, sheet=None))
+            with advising_on("forecast"):
+                expected = read_demand(
+                    forecast, replace(read, columns=columns_of("forecast", read), sheet=None)
+                )
             planned = _plan_for(expected, pools, execution)
             pools = [
                 replace(p, mixtures=mixtures(p.model, expected, planned, bool(demand.contacts)))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 
 from planner.core.demand import Demand
@@ -22,6 +23,7 @@ from planner.optimize.shifts.service import ServiceGoal
 from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions, Source, read_staffing
+from planner.read.options import advising_on
 from planner.read.shift_rows import FULL_TIME
 from planner.read.shifts import ShiftTable, beside_shifts, read_shifts
 from planner.studies.inputs import Staffed
@@ -53,7 +55,8 @@ def shifts(
     rules, read = rules or ShiftRules(), read or ReadOptions()
     if all(isinstance(source, str) and source == "-" for source in (requirement, shift_table)):
         raise InputError("Standard input can hold one of the two tables, not both.", "Put one in a file.")
-    table = read_shifts(shift_table, read)
+    with nullcontext() if settings is None else advising_on("shifts"):
+        table = read_shifts(shift_table, read)
     if settings is None and not isinstance(requirement, Demand):
         given = requirement.to_staffing() if isinstance(requirement, Staffed) else requirement
         try:
