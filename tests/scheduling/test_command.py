@@ -119,7 +119,6 @@ def test_sheet_chooses_among_shift_tables(sheet, cost):
         (["--lines", "lines.csv"], "--lines is for weekly lines of work. Add"),
         (["--days-per-week", "5", "--lines", "cover.csv"], "would overwrite"),
         (["--patience", "3m"], "--patience is for shifts chosen against targets"),
-        (["--sla", "80/20", "--carry-over"], "not with --carry-over"),
         (["--max-part-time", "130"], "30% or 0.3"),
         (["--max-headcount", "3"], "min_people add up to"),
     ],

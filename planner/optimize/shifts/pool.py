@@ -21,8 +21,8 @@ from planner.optimize.shifts.search import Solution
 from planner.optimize.shifts.service import ServiceGoal
 from planner.optimize.shifts.starts import Start, possible_starts
 
-Status = Literal["optimal", "within_gap", "time_limit", "no_solution"]
-STATUSES: tuple[Status, ...] = ("optimal", "within_gap", "time_limit", "no_solution")
+Status = Literal["optimal", "within_gap", "searched", "time_limit", "no_solution"]
+STATUSES: tuple[Status, ...] = ("optimal", "within_gap", "searched", "time_limit", "no_solution")
 _MOST_IN_LINES = 20_000
 
 
@@ -42,6 +42,7 @@ class PoolSchedule:
     """`on_duty` is the fewest people at work at any moment of each interval; `reasons` is None if enough.
 
     Each of `lines` has a crew of one for each day worked. No schedule as cheap has under `least_people`.
+    None that does as much costs under `bound`, which is NaN if none is known.
     """
 
     need: Need

@@ -29,7 +29,7 @@ def totals(pools: Sequence[PoolSchedule], with_lines: bool = False) -> dict[str,
 
 
 def gap(pools: Sequence[PoolSchedule]) -> float | None:
-    if (cost := totals(pools)["cost"]) is None:
+    if (cost := totals(pools)["cost"]) is None or any(math.isnan(pool.bound) for pool in pools):
         return None
     return sum((pool.cost or 0) - pool.bound for pool in pools) / cost if cost else 0.0
 

@@ -59,7 +59,7 @@ class Schedule(StudyResult):
 
     @property
     def gap(self) -> float | None:
-        """The largest share of the cost that a better search could still save."""
+        """The largest share of the cost that a better search could still save; None if that is not known."""
         return records.gap(self.pools)
 
     @property

@@ -7,20 +7,19 @@ from dataclasses import replace
 
 from planner.core.demand import Demand
 from planner.core.errors import InputError
-from planner.core.messages import Message, command, option
+from planner.core.messages import Message, option
 from planner.core.service import Service
 from planner.core.settings import Settings, Targets, as_settings
 from planner.core.shift import HOUR
 from planner.core.shift_rules import ShiftRules
 from planner.core.staffing import Staffing
 from planner.evaluators.forecast_error import at_planning_volume
-from planner.optimize.headcount import service_of, size_each_interval
+from planner.optimize.headcount import size_each_interval
 from planner.optimize.shifts.blocks import split
 from planner.optimize.shifts.need import need_of
-from planner.optimize.shifts.pool import PoolProblem, PoolSchedule, pose, settle
+from planner.optimize.shifts.pool import PoolProblem, pose, settle
 from planner.optimize.shifts.search import solve_all
 from planner.optimize.shifts.service import ServiceGoal
-from planner.optimize.weights import Choice
 from planner.parallel.execution import Execution
 from planner.read import ReadOptions, Source, read_staffing
 from planner.read.options import advising_on
@@ -29,6 +28,7 @@ from planner.read.shifts import ShiftTable, beside_shifts, read_shifts
 from planner.studies.inputs import Staffed
 from planner.studies.plan.result import Plan
 from planner.studies.plan.study import PoolWork, plan, work_out_all
+from planner.studies.shifts.carried import better_carried, service_under
 from planner.studies.shifts.result import Schedule
 
 # Covering the plan is only for comparison, so it gets this much of the time limit at most.
@@ -88,6 +88,8 @@ def meet_targets(planned: Plan, table: ShiftTable, rules: ShiftRules) -> Schedul
     """Shifts for a plan's targets, under its weights. Its headcount plays no part."""
     if (settings := for_shifts(planned.settings, rules)) != planned.settings:
         planned = _replanned(planned, settings)
+    if any(pool.settings.carry_over for pool in planned.pools):
+        return _carried_over(planned, table, rules)
     problems = [_posed(pool, table, rules) for pool in planned.pools]
     seconds, pools, covering = rules.time_limit, list(planned.pools), None
     if any(pool.problem.has_periods for pool in pools):
@@ -105,7 +107,23 @@ def meet_targets(planned: Plan, table: ShiftTable, rules: ShiftRules) -> Schedul
                 chosen[k] = replace(other, need=own.need, status=status, bound=min(own.bound, other.bound))
                 pools[k] = replace(held.pools[k], problem=pools[k].problem)
         schedule = replace(schedule, pools=tuple(chosen), covering_cost=covering.cost)
-    services = tuple(_service_under(own, pool) for own, pool in zip(chosen, pools, strict=True))
+    return _with_service(schedule, replace(planned, pools=tuple(pools)))
+
+
+def _carried_over(planned: Plan, table: ShiftTable, rules: ShiftRules) -> Schedule:
+    half = replace(rules, time_limit=rules.time_limit / 2)
+    in_steady_state = _in_each_pool(planned.settings, lambda own: replace(own, carry_over=False))
+    steady = meet_targets(_replanned(planned, in_steady_state), table, half)
+    covering = cover(planned.to_staffing(), table, half)
+    pools = tuple(
+        better_carried(pool, own, other) if pool.settings.carry_over else own
+        for pool, own, other in zip(planned.pools, steady.pools, covering.pools, strict=True)
+    )
+    return _with_service(Schedule(pools, rules, steady.notes, steady.warnings), planned)
+
+
+def _with_service(schedule: Schedule, planned: Plan) -> Schedule:
+    services = tuple(map(service_under, schedule.pools, planned.pools))
     return replace(schedule, service=replace(planned, question="evaluate", pools=services))
 
 
@@ -114,12 +132,7 @@ def _in_each_pool(settings: Settings, change: Callable[[Settings], Settings]) ->
 
 
 def for_shifts(settings: Settings, rules: ShiftRules) -> Settings:
-    """In whole people, and with the rules' shrinkage. What one programme cannot hold is refused."""
-    if any(own.carry_over for own in (settings, *settings.pools.values())):
-        raise InputError(
-            f"Shifts are chosen against targets in steady state, not with {option('carry_over')}.",
-            f"Cover a plan that {command('plan')} makes with it, and check that with {command('evaluate')}.",
-        )
+    """In whole people, and with the rules' shrinkage. A budget is refused."""
     if settings.budget is not None:
         raise InputError(
             f"{option('budget')} cannot limit shifts that are chosen against targets.",
@@ -151,10 +164,6 @@ def _posed(pool: Service, table: ShiftTable, rules: ShiftRules) -> PoolProblem:
     return replace(
         posed, goal=ServiceGoal(at_planning_volume(pool.problem), pool.weights, floor.servers, rows)
     )
-
-
-def _service_under(schedule: PoolSchedule, pool: Service) -> Service:
-    return service_of(pool.problem, Choice(pool.weights, pool.origin), schedule.servers.astype(float))
 
 
 def _schedule(

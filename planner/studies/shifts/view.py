@@ -74,7 +74,7 @@ class ScheduleView:
             of_pools = f" for {lacking}" if len(self.pools) > 1 else ""
             return f"No schedule was found{of_pools} within {self._time_limit()}."
         schedule = f"{count_of(self.totals['shifts'], 'shift')}, at a cost of {self.totals['cost']:,.2f}"
-        found = " found" if self.status == "time_limit" else ""
+        found = " found" if self.status in ("searched", "time_limit") else ""
         if self.service is not None and not self.service.overview.holds:
             missed = misses(self.service.overview)
             return f"Targets are missed {missed}. The best service{found} takes {schedule}."
@@ -138,9 +138,10 @@ class ScheduleView:
     def _search(self) -> str:
         if self.status == "optimal":
             return "proven optimal"
-        gap = f"at most {np.ceil((records.gap(self.pools) or 0) * 1e4) / 1e4:.2%} could be saved"
+        if (gap := records.gap(self.pools)) is None:
+            return "searched, not proven"
         why = "no proof in the time limit" if self.status == "time_limit" else "stopped within the gap"
-        return f"{why}; {gap}"
+        return f"{why}; at most {np.ceil(gap * 1e4) / 1e4:.2%} could be saved"
 
     def _risks(self) -> Iterator[Message]:
         pools = [pool for pool in self.pools if pool.crews]
