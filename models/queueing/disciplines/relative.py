@@ -33,7 +33,9 @@ def _mean_waits(rows: Rows) -> Floats:
     return np.linalg.solve(system, np.ones_like(weights)[..., None])[..., 0]
 
 
-def _tail_transforms(rows: Rows, s: Complexes, outer: float, precise: bool, inner: float = 0.0) -> Complexes:
+def _tail_transforms(
+    rows: Rows, s: Complexes, outer: float, precise: bool, inner: float = 0.0, skipped: int = 0
+) -> Complexes:
     """The tail's transform with a geometric Π, and what the true Π adds to two orders, stacked."""
     from queueing.kernels.branching import complements
 
@@ -42,9 +44,8 @@ def _tail_transforms(rows: Rows, s: Complexes, outer: float, precise: bool, inne
     queues = loads * _mean_waits(rows)
 
     def solve(part: slice) -> Complexes:
-        return (
-            complements(loads[part], rates[part], queues[part], nodes[part], outer, precise, inner) / s[part]
-        )
+        given = loads[part], rates[part], queues[part], nodes[part]
+        return complements(*given, outer, precise, inner, skipped) / s[part]
 
     return np.concatenate(in_parts(solve, len(rows), 12 if inner else 64), axis=1)
 
@@ -55,10 +56,11 @@ def _to_two_orders(rows: Rows, time: Floats, fineness: float) -> tuple[Curve, Fl
     The true Π is the costly part, but moves the tail by 0.02 at most. So four or five digits of its
     effect are enough, and fewer nodes give those.
     """
-    geometric = _FINE.sums(_tail_transforms(rows, _FINE.nodes(time), fineness, True)[0], time)
-    euler = _COARSE if fineness == 1 else _FINE
-    added = _tail_transforms(rows, euler.nodes(time), fineness, True, fineness)
-    higher, lower = (euler.sums(order, time, at_zero=0) for order in added[1:])
+    euler, fine = _COARSE if fineness == 1 else _FINE, _FINE.nodes(time)
+    both, count = np.hstack([fine, euler.nodes(time)]), fine.shape[1]
+    planes = _tail_transforms(rows, both, fineness, True, fineness, skipped=count)
+    geometric = _FINE.sums(planes[0, :, :count], time)
+    higher, lower = (euler.sums(order[:, count:], time, at_zero=0) for order in planes[1:])
     return as_curve(geometric + higher, time), np.abs(higher - lower)[0]
 
 

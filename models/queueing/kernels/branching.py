@@ -16,8 +16,8 @@ import numpy as np
 from queueing._compiled import compiled
 from queueing.arrays import Complexes, Floats
 
-_OUTER_LANES = 24
-_INNER_LANES = 64
+# Lanes come in whole vectors, and the planes of a block of them fit in the fastest cache: so many numbers.
+_VECTOR, _CACHED = 8, 3200
 _OUTER_STEP = 0.5
 _INNER_STEP = 1.3
 # Points of the outer integral that weigh less than this take the geometric Π, which is within 0.02.
@@ -32,6 +32,11 @@ def _richardson(cuts: tuple[int, ...]) -> Floats:
 _OUTER_SHARES = _richardson((2, 3, 4, 5))
 _ROUGH_SHARES = _richardson((1, 2))
 _INNER_SHARES = np.array([_richardson((3, 4, 5, 6)), [0, *_richardson((4, 5, 6))]])
+
+
+@compiled
+def _lanes(points: float) -> int:
+    return _VECTOR * math.ceil(points / _VECTOR)
 
 
 @compiled
@@ -107,7 +112,7 @@ def _advance(
 @compiled
 def _outer_paths(loads: Floats, rates: Floats, s: Complexes, times: Floats, precise: bool) -> Floats:
     """y_i at each time and node, as [time, class, real plane then imaginary plane]."""
-    n = _OUTER_LANES
+    n = _lanes(len(s))
     paths = np.zeros((len(times), len(loads), 2 * n))
     state, owed = np.empty((len(loads), 2 * n)), np.empty(len(loads))
     drive, total, nodes = np.empty(2 * n), np.empty(2 * n), np.zeros(2 * n)
@@ -136,7 +141,7 @@ def _inner_sweep(
     loads: Floats, rates: Floats, start: Floats, first: float, span: float, steps: int
 ) -> Floats:
     """Π at one block of lanes, whose four planes are 1 − F and V, real and imaginary."""
-    n = _INNER_LANES
+    n = start.shape[1] // 4
     state, owed = start.copy(), np.zeros(len(loads))
     drive, total, area = np.zeros(4 * n), np.empty(4 * n), np.zeros(2 * n)
     growth, step = math.exp(span / steps), 0.0
@@ -186,9 +191,12 @@ def _inner_mesh(loads: Floats, rates: Floats) -> tuple[float, float]:
 
 
 @compiled
-def _queue_found(loads: Floats, rates: Floats, paths: Floats, nodes: int, fineness: float) -> Complexes:
-    """Π(1 − y) at each time and node of `paths`, to both orders."""
-    n, points = _INNER_LANES, len(paths) * nodes
+def _queue_found(
+    loads: Floats, rates: Floats, paths: Floats, skipped: int, nodes: int, fineness: float
+) -> Complexes:
+    """Π(1 − y) to both orders, at each time of `paths` and at the `nodes` after those `skipped`."""
+    points, imaginary = len(paths) * nodes, paths.shape[2] // 2
+    n = _lanes(points / math.ceil(points / max(_CACHED // (4 * len(loads) + 8), 64)))
     found = np.zeros((2, points), np.complex128)
     scale, span = _inner_mesh(loads, rates)
     steps = math.ceil(span * fineness / _INNER_STEP)
@@ -197,7 +205,7 @@ def _queue_found(loads: Floats, rates: Floats, paths: Floats, nodes: int, finene
         for lane in range(used):
             j, node = divmod(first + lane, nodes)
             for i in range(len(loads)):
-                y_re, y_im = paths[j, i, node], paths[j, i, _OUTER_LANES + node]
+                y_re, y_im = paths[j, i, skipped + node], paths[j, i, imaginary + skipped + node]
                 start[i, lane], start[i, n + lane] = y_re, y_im
                 start[i, 2 * n + lane], start[i, 3 * n + lane] = rates[i] * (1 - y_re), -rates[i] * y_im
         for level in range(4):
@@ -241,13 +249,21 @@ def _telling(times: Floats, weights: Floats, ringing: float, slight: float) -> t
 
 @compiled
 def complements(
-    loads: Floats, rates: Floats, queues: Floats, s: Complexes, outer: float, precise: bool, inner: float
+    loads: Floats,
+    rates: Floats,
+    queues: Floats,
+    s: Complexes,
+    outer: float,
+    precise: bool,
+    inner: float,
+    skipped: int,
 ) -> Complexes:
     """1 − W(s) as [plane, row, node]. `queues` holds each class's mean queue, given a wait.
 
     The first plane takes Π to be geometric with those means. The others are what the true Π adds to that,
-    to the higher and the lower order; they are zero if `inner` is. `outer` and `inner` say how fine the
-    two systems' meshes are, and `precise` whether the outer one is extrapolated from four or from two.
+    to the higher and the lower order; they are zero if `inner` is, and at the first `skipped` nodes. `outer`
+    and `inner` say how fine the two systems' meshes are, and `precise` whether the outer one is extrapolated
+    from four or from two.
     """
     count, nodes = s.shape
     classes = loads.shape[1]
@@ -264,17 +280,17 @@ def complements(
         found = np.empty((2, 0), np.complex128)
         if inner > 0 and loads[row].sum() > 0:
             first, end = _telling(times, weights, (queues[row] * rates[row]).sum(), _SLIGHT / inner**4)
-            found = _queue_found(loads[row], rates[row], paths[first:end], nodes, inner)
+            found = _queue_found(loads[row], rates[row], paths[first:end], skipped, nodes - skipped, inner)
         for j in range(len(times)):
             for node in range(nodes):
                 service, spread = 1 + s[row, node], 1 + 0j
                 for i in range(classes):
-                    y = complex(paths[j, i, node], paths[j, i, _OUTER_LANES + node])
+                    y = complex(paths[j, i, node], paths[j, i, _lanes(nodes) + node])
                     service += loads[row, i] * y
                     spread += queues[row, i] * y
                 completion, geometric = _reciprocal(service), _reciprocal(spread)
                 result[0, row, node] += weights[j] * (1 - completion * geometric)
-                for order in range(2 if first <= j < end else 0):
-                    true = found[order, (j - first) * nodes + node]
+                for order in range(2 if first <= j < end and node >= skipped else 0):
+                    true = found[order, (j - first) * (nodes - skipped) + node - skipped]
                     result[1 + order, row, node] += weights[j] * completion * (geometric - true)
     return result
