@@ -71,6 +71,12 @@ def test_long_calls_at_a_sharp_peak():
     assert plan.met and paid(plan) <= 176
 
 
+def test_moving_servers_saves_what_taking_them_away_cannot(monkeypatch):
+    traded = planner.plan(PEAK, carried("80/60"))
+    monkeypatch.setattr("planner.optimize.carried._TRADING_ROUNDS", 0)
+    assert traded.met and paid(traded) < paid(planner.plan(PEAK, carried("80/60")))
+
+
 def test_email_gets_a_level_line_and_leaves_no_backlog():
     plan = planner.plan(DAY, carried("90/4h", discipline="fcfs"))
     (pool,) = plan.pools
