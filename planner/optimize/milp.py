@@ -1,7 +1,7 @@
 """Run HiGHS on a PuLP problem, and say truly how it ended.
 
 PuLP 3 calls a search that timed out "Optimal", and reads the objective as 0 if nothing was found. PuLP 4
-reports in another way. So PuLP only hands the programme over, and the rest is asked of HiGHS itself.
+reports in another way. So PuLP only states the programme, and the rest is asked of HiGHS itself.
 
 A search begins from the best rounding of the fractional optimum. With windows for breaks, HiGHS alone can
 spend a long time on schedules far dearer than that.
@@ -9,7 +9,7 @@ spend a long time on schedules far dearer than that.
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +18,6 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pulp
 
 from queueing.arrays import Floats
 
@@ -65,12 +64,8 @@ def run(
     """
     if time.monotonic() >= deadline:
         return Outcome(None, finished=False)
-    solver = pulp.HiGHS(msg=False)
-    solver.createAndConfigureSolver(problem)
-    solver.buildSolverModel(problem)
-    # PuLP 4 keeps variables that appear nowhere, but does not hand them over.
-    variables = getattr(problem, "exported_variables", problem.variables)()
-    search = _Search(problem.solverModel.getLp(), deadline)
+    variables = problem.variables()
+    search = _Search(_model(problem, variables), deadline)
     if start is not None and start.solution is not None:
         known = np.array([start.solution.get(variable.name, np.nan) for variable in variables])
         search.between(np.round(known), np.round(known), gap)
@@ -81,6 +76,30 @@ def run(
     for variable, value in zip(variables, search.best.tolist(), strict=True):
         variable.varValue = solution[variable.name] = value
     return Outcome(solution, finished, min(search.bound, search.objective), search.objective)
+
+
+def _model(problem: Any, variables: Sequence[Any]) -> Any:
+    """The problem as HiGHS takes it. PuLP's own way of handing it over changes from release to release."""
+    places = {variable.name: place for place, variable in enumerate(variables)}
+    rows = problem.constraints() if callable(problem.constraints) else list(problem.constraints.values())
+    terms = [[(places[variable.name], value) for variable, value in row.items() if value] for row in rows]
+    costs = {variable.name: cost for variable, cost in problem.objective.items()}
+    kinds, model = highspy.HighsVarType, highspy.HighsLp()
+    model.num_col_, model.num_row_ = len(variables), len(rows)
+    model.col_cost_ = [costs.get(name, 0.0) for name in places]
+    model.integrality_ = [kinds.kInteger if own.cat == "Integer" else kinds.kContinuous for own in variables]
+    model.col_lower_, model.col_upper_ = _bounds(variables)
+    model.row_lower_, model.row_upper_ = _bounds(rows)
+    matrix = model.a_matrix_
+    matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, np.cumsum([0, *map(len, terms)])
+    matrix.index_ = [place for row in terms for place, _ in row]
+    matrix.value_ = [value for row in terms for _, value in row]
+    return model
+
+
+def _bounds(items: Sequence[Any]) -> tuple[list[float], list[float]]:
+    lower = [-math.inf if (bound := item.getLb()) is None else bound for item in items]
+    return lower, [math.inf if (bound := item.getUb()) is None else bound for item in items]
 
 
 class _Search:
