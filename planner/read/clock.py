@@ -9,6 +9,8 @@ from planner.read.cells import fold
 from planner.read.dates import parse_day
 
 DAY = 86400
+# In minutes. No clock is further behind UTC, so `09:00-17:00` can only be a range.
+_FURTHEST_WEST = -12 * 60
 
 _START = re.compile(r"(?<![\d:])\d{1,2}(?::\d\d|\s?h(?![a-z])|\s?[ap]\.?\s?m\b)", re.IGNORECASE)
 _TIME = (
@@ -137,6 +139,7 @@ def settle_ranges(clocks: list[Clock | None], dated: bool) -> list[Clock | None]
     length, count = Counter(clock.length for clock in doubtful).most_common(1)[0]
     ranges = not dated or count > max(1, len(doubtful) / 2) or (len(doubtful) == 1 and (length or 0) <= 3600)
     ranges = ranges or any(c and c.offset is None and c.length is not None for c in clocks)
+    ranges = ranges or any((c.offset or 0) < _FURTHEST_WEST for c in doubtful)
     unsure = set(doubtful)
     return [
         (replace(c, offset=None) if ranges else replace(c, length=None)) if c and c in unsure else c

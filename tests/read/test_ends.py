@@ -99,3 +99,25 @@ def test_a_span_that_fits_within_its_row_is_no_end(saved):
         read_staffing(saved("Start,Agents,Break (min) / 08:00,5,15 / 09:00,6,30")).pools[0].timeline.length
         == 3600
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "hours"),
+    [
+        ("2027-03-01 09:00-17:00", "2027-03-02 09:00-17:00", 16),
+        ("2027-03-01 08:00-09:00", "2027-03-01 09:00-13:00", 5),
+        ("2027-03-01 08:00 - 11:00", "2027-03-02 08:00 - 11:00", 6),
+    ],
+)
+def test_a_range_after_a_date_is_no_offset_from_utc(saved, first, second, hours):
+    staffing = read_staffing(saved(f"interval,servers / {first},3 / {second},3"))
+    (pool,) = staffing.pools
+    assert pool.timeline.offsets is None and not staffing.warnings
+    assert len(pool.timeline) * pool.timeline.length == hours * 3600
+
+
+def test_an_offset_that_may_be_a_range_is_warned_of(saved):
+    doubtful = read_staffing(saved("interval,servers / 2027-03-01 08:00-11:00,3 / 2027-03-02 08:00-11:00,3"))
+    assert "It may be a range" in doubtful.warnings[0]
+    plain = read_staffing(saved("interval,servers / 2027-03-01 08:00-05:00,3 / 2027-03-01 09:00-05:00,3"))
+    assert not plain.warnings

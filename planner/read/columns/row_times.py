@@ -84,7 +84,15 @@ def _combined(given: list[Column], weekday: Column | None, options: ReadOptions,
     date, time = halves[0][0], halves[-1][1]
     days = [parse_day(text) for text in date.texts]
     dated = any(day and day.dated for day in days)
-    clocks = settle_ranges([parse_clock(text or "0:00") for text in time.texts], dated and len(given) == 1)
+    written = [parse_clock(text or "0:00") for text in time.texts]
+    clocks = settle_ranges(written, dated and len(given) == 1)
+    if all(c and c.offset for c in clocks) and all(
+        c and c.length and c.seconds + c.length < DAY for c in written
+    ):
+        rows.log.warn(
+            f"{quote(time.texts[0].strip('T '))} was read as a time and an offset from UTC.",
+            "It may be a range: if so, put a space on each side of the dash.",
+        )
     bad_date = np.array([day is None for day in days])[date.codes] | given[0].blank
     bad_time = np.array([clock is None for clock in clocks])[time.codes] | given[-1].blank
     if len(given) > 1:
