@@ -34,10 +34,10 @@ def match_name(name: str, known: Collection[str], where: str, noun: str) -> str:
     raise InputError(f"{where}: there is no {noun} {name!r}.{hint}", f"Use one of: {list_names(known)}.")
 
 
-def list_names(names: Iterable[str]) -> str:
+def list_names(names: Iterable[str], most: int = _MOST_LISTED) -> str:
     listed = list(names)
-    more = len(listed) - _MOST_LISTED
-    return ", ".join(listed[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(listed) - most
+    return ", ".join(listed[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def parse_pairs(given: str | Mapping[str, float | str], where: str, example: str) -> dict[str, str]:

@@ -3,8 +3,8 @@
 import datetime as dt
 from dataclasses import dataclass
 
-HOUR = 3600
-DAY = 24 * HOUR
+from planner.core.units import DAY, HOUR
+
 EVERY_DAY = frozenset(range(7))
 
 

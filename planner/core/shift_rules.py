@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.core.names import match_name
-from planner.core.shift import HOUR
-from planner.core.units import parse_count, parse_duration, parse_share
+from planner.core.units import HOUR, parse_count, parse_duration, parse_share
 
 
 @dataclass(frozen=True, init=False)

@@ -6,14 +6,16 @@ import re
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
 
+HOUR = 3600
+DAY = 24 * HOUR
 # A bare number of seconds below these is more likely a number of minutes.
 SHORTEST_USUAL_AHT, SHORTEST_USUAL_INTERVAL = 15, 300
 
 _SECONDS_IN = {
     **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
-    **dict.fromkeys(("d", "day", "days"), 86400),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), HOUR),
+    **dict.fromkeys(("d", "day", "days"), DAY),
 }
 _NUMBER = r"\d+\.?\d*|\.\d+"
 _PART = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")

@@ -13,9 +13,10 @@ import numpy as np
 from planner.core.demand import PoolDemand
 from planner.core.staffing import wall_seconds
 from planner.core.timeline import UNDATED_MONDAY
+from planner.core.units import DAY
 
 WORKING_DAYS = 5
-_DAY, _WEEK = 86400, 7 * 86400
+_WEEK = 7 * DAY
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def working_weeks(pools: Sequence[PoolDemand]) -> WorkingWeeks:
     weeks, rows = np.unique(starts // _WEEK, return_counts=True)
     if last - first < _WEEK:
         # Days are counted from the first interval, so that a night shift is one day and not two.
-        days = len(np.unique((starts - first) // _DAY)) * max(round(pools[0].timeline.length / _DAY), 1)
+        days = len(np.unique((starts - first) // DAY)) * max(round(pools[0].timeline.length / DAY), 1)
         shares = rows / len(starts) * min(days / WORKING_DAYS, 1)
     else:
         busy = np.concatenate([clock[pool.load > 0] for clock, pool in zip(clocks, pools, strict=True)])

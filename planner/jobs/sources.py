@@ -9,12 +9,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from planner.core.errors import InputError
-from planner.core.units import count_of, format_duration
+from planner.core.units import DAY, count_of, format_duration
 from planner.jobs.job import Job
 from planner.writers.paths import real
 from planner.writers.publishing import sha256_of
-
-_DAY = 86400
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def check_age(file: InputFile, max_age: float | None, now: datetime) -> None:
 
 
 def _span(seconds: float) -> str:
-    return count_of(round(seconds / _DAY, 1), "day") if seconds >= 2 * _DAY else format_duration(seconds)
+    return count_of(round(seconds / DAY, 1), "day") if seconds >= 2 * DAY else format_duration(seconds)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import numpy as np
 from planner.core.problem import Problem
 from planner.core.promises import Promises
 from planner.evaluators.carried import CarriedEvaluator
+from planner.optimize.ranks import as_ranks, nearby_ranks
 from planner.optimize.scales import scale_for
 from queueing.arrays import Floats
 
@@ -41,12 +42,8 @@ def best_carried(problem: Problem, servers: Floats, starts: Iterable[Floats]) ->
 
 
 def _neighbours(problem: Problem, weights: Floats, step: float) -> Iterator[Floats]:
-    for one in np.eye(len(weights)):
-        if problem.rule.weighting == "rank":
-            ranks = np.unique(weights, return_inverse=True)[1]
-            for shift in 0.5, -0.5, 1, -1, 1.5, -1.5:
-                yield np.unique(ranks + shift * one, return_inverse=True)[1].astype(np.float64) + 1
-        else:
-            scale = scale_for(problem)
-            for shift in step, -step:
-                yield scale.rounded(scale.point(weights) + shift * one)
+    if problem.rule.weighting == "rank":
+        return nearby_ranks(as_ranks(weights))
+    scale = scale_for(problem)
+    point = scale.point(weights)
+    return (scale.rounded(point + shift * one) for one in np.eye(len(weights)) for shift in (step, -step))

@@ -8,7 +8,7 @@ Where only the worst cost counts, Audsley's greedy rule is optimal and needs abo
 intervals add up it is not, but it bounds each interval from below, and branch and bound does the rest.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,7 +46,7 @@ def best_ranks(goal: Goal) -> tuple[Floats, bool]:
     # Who goes last decides how soon the queue thins, for everyone. So whole rankings are tried as well.
     score, tried = goal.score(ranks), {tuple(ranks)}
     while True:
-        nearby = {tuple(_moved(ranks, k, shift)) for k in range(len(ranks)) for shift in _SHIFTS} - tried
+        nearby = set(map(tuple, nearby_ranks(ranks))) - tried
         tried |= nearby
         best, choice = min(((goal.score(np.array(each)), each) for each in nearby), default=(score, ()))
         if best >= score:
@@ -54,10 +54,18 @@ def best_ranks(goal: Goal) -> tuple[Floats, bool]:
         score, ranks = best, np.array(choice)
 
 
+def as_ranks(weights: Floats) -> Floats:
+    """The same order and ties, numbered from 1 up."""
+    return np.unique(weights, return_inverse=True)[1].astype(float) + 1
+
+
+def nearby_ranks(ranks: Floats) -> Iterator[Floats]:
+    """Each class in turn, moved into or past the lines beside it."""
+    return (_moved(ranks, index, shift) for index in range(len(ranks)) for shift in _SHIFTS)
+
+
 def _moved(ranks: Floats, index: int, shift: float) -> Floats:
-    """Ranks from 1 up, after one class has moved into or past another line."""
-    moved = ranks + shift * (np.arange(len(ranks)) == index)
-    return np.unique(moved, return_inverse=True)[1].astype(float) + 1
+    return as_ranks(ranks + shift * (np.arange(len(ranks)) == index))
 
 
 def _built_from_the_bottom(goal: Goal) -> tuple[Floats, bool]:
@@ -194,7 +202,7 @@ class _BranchAndBound:
     def _offer(self, ranks: Floats) -> bool:
         if (total := self._total_of(ranks)) >= self._best_total:
             return False
-        self._best, self._best_total = np.unique(ranks, return_inverse=True)[1].astype(float) + 1, total
+        self._best, self._best_total = as_ranks(ranks), total
         return True
 
     def _improve_locally(self) -> None:

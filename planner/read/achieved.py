@@ -10,12 +10,13 @@ from planner.read.cells import Column, fold
 from planner.read.columns.fields import undecided
 from planner.read.columns.header import Header
 from planner.read.columns.layout import Layout
-from planner.read.findings import Floats, Log, Rows, quote
+from planner.read.findings import Log, Rows, quote
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions
 from planner.read.rows.entries import demand_rows, read_entries
 from planner.read.rows.handle_times import NO_VALUE, read_handle_times
 from planner.read.rows.pools import build_pools
+from queueing.arrays import Floats
 
 # For each figure, the words in a header that name it.
 _HEADERS = {

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from planner.read.findings import Ints, Mask
+from queueing.arrays import Bools, Ints
 
 # The header is looked for, and the layout decided, within this many rows.
 HEAD_ROWS = 300
@@ -52,7 +52,7 @@ class Column:
         ]
 
     @cached_property
-    def blank(self) -> Mask:
+    def blank(self) -> Bools:
         if self.values.dtype.kind == "f":
             return np.isnan(self.values)[self.codes]
         if self.holds_timestamps:
@@ -62,10 +62,10 @@ class Column:
     def text(self, row: int) -> str:
         return self.texts[self.codes[row]]
 
-    def where(self, test: Callable[[str], object]) -> Mask:
+    def where(self, test: Callable[[str], object]) -> Bools:
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
 
-    def take(self, rows: Ints | Mask) -> "Column":
+    def take(self, rows: Ints | Bools) -> "Column":
         """Those rows, without the values that only other rows held."""
         codes, used = pd.factorize(self.codes[rows])
         return replace(self, codes=codes, values=self.values[used])

@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from planner.core.units import DAY
 from planner.read.cells import fold
 from planner.read.dates import parse_day
 
-DAY = 86400
 # In minutes. No clock is further behind UTC, so `09:00-17:00` can only be a range.
 _FURTHEST_WEST = -12 * 60
 

@@ -10,7 +10,8 @@ import numpy as np
 from planner.core.messages import Message, option
 from planner.read import vocabulary
 from planner.read.cells import fold
-from planner.read.findings import Ints, Rows, quote
+from planner.read.findings import Rows, quote
+from queueing.arrays import Ints
 
 NO_DAY = np.iinfo(np.int64).min
 EPOCH = dt.date(1970, 1, 1)

@@ -6,15 +6,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.core.errors import InputError, InputWarning
 from planner.core.messages import Message
+from planner.core.names import list_names
 from planner.core.units import count_of
-
-Mask = NDArray[np.bool_]
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from queueing.arrays import Bools, Ints
 
 
 class DoubtError(InputError):
@@ -66,13 +63,13 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def take(self, rows: Ints | Mask) -> "Rows":
+    def take(self, rows: Ints | Bools) -> "Rows":
         return replace(self, lines=self.lines[rows], pools=None if self.pools is None else self.pools[rows])
 
     def error(self, row: int, fact: str, advice: str = "") -> InputError:
         return self.log.error(fact, advice, self.lines[row])
 
-    def refuse(self, bad: Mask, describe: Callable[[int], str]) -> None:
+    def refuse(self, bad: Bools, describe: Callable[[int], str]) -> None:
         """Stop at the first bad row or, where bad pools may be skipped, reject the pool of each."""
         if not bad.any():
             return
@@ -83,11 +80,11 @@ class Rows:
             row = int(found[first])
             self.log.rejected.setdefault(self.pool_names[pool], self.error(row, describe(row)).message)
 
-    def note_left_out(self, chosen: Mask, why: str) -> None:
+    def note_left_out(self, chosen: Bools, why: str) -> None:
         if chosen.any():
             self.log.note(f"Left out as {why}: {self.count(chosen)}.")
 
-    def count(self, chosen: Mask | slice = slice(None)) -> str:
+    def count(self, chosen: Bools | slice = slice(None)) -> str:
         """Such as `1 row (row 7)` or `15 rows (the first is row 7)`."""
         lines = np.unique(self.lines[chosen])
         return f"{count_of(len(lines), 'row')} ({'the first is ' if len(lines) > 1 else ''}row {lines[0]})"
@@ -99,6 +96,4 @@ def quote(text: str) -> str:
 
 
 def listed(texts: Iterable[str], most: int = 12) -> str:
-    items = list(texts)
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(quote, items[:most])) + more
+    return list_names(map(quote, texts), most)

@@ -9,8 +9,9 @@ import numpy as np
 
 from planner.core.messages import Message, option
 from planner.read.cells import Column
-from planner.read.findings import Floats, Mask, Rows, quote
+from planner.read.findings import Rows, quote
 from planner.read.options import ReadOptions
+from queueing.arrays import Bools, Floats
 
 _DASHES = ("-", "–", "—", "--")
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
@@ -121,7 +122,7 @@ def parse_number(text: str, mark: str) -> float:
 def read_counts(column: Column, mark: str, what: str, rows: Rows, signed: bool = False) -> Floats:
     """Volumes and the like, negative only if `signed`. A blank or a dash is NaN; any other fault stops."""
     numbers = distinct_numbers(column, mark)[column.codes] + 0.0
-    bad: Mask = ~((signed | (numbers >= 0)) & (abs(numbers) <= 1e12))
+    bad: Bools = ~((signed | (numbers >= 0)) & (abs(numbers) <= 1e12))
     if bad.any():
         bad &= ~column.blank
     if bad.any():

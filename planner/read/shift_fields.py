@@ -3,8 +3,8 @@
 import re
 
 from planner.core.errors import InputError
-from planner.core.shift import DAY, EVERY_DAY, HOUR, Break
-from planner.core.units import parse_duration
+from planner.core.shift import EVERY_DAY, Break
+from planner.core.units import DAY, HOUR, parse_duration
 from planner.read.cells import fold
 from planner.read.clock import parse_clock, time_of_day
 from planner.read.vocabulary import WEEKDAYS

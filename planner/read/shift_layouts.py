@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from planner.core.messages import option
-from planner.core.shift import DAY, HOUR, format_clock
+from planner.core.shift import format_clock
+from planner.core.units import DAY, HOUR
 from planner.read import shift_fields as cells
 from planner.read.cells import fold, squash
 from planner.read.clock import parse_clock, split_stamp, time_of_day

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from planner.core.errors import InputError
-from planner.core.shift import DAY, EVERY_DAY, HOUR, Break, Shift, format_clock
+from planner.core.shift import EVERY_DAY, Break, Shift, format_clock
+from planner.core.units import DAY, HOUR
 from planner.read import shift_fields as cells
 
 FIELDS = {

@@ -9,10 +9,9 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
 from planner.core.staffing import PoolStaffing, Staffing
-from planner.core.units import format_duration, parse_share
+from planner.core.units import DAY, format_duration, parse_share
 from planner.read import limits
 from planner.read.cells import Column, Sheet
-from planner.read.clock import DAY
 from planner.read.columns.body import data_rows, load_body
 from planner.read.columns.fields import TIME_FIELDS, best_column, field_of, free_labels, time_columns
 from planner.read.columns.header import Fields, Header, choose_table
@@ -23,12 +22,13 @@ from planner.read.columns.split_times import PARTS, with_times_joined
 from planner.read.containers.opening import fetch, sheets_of, source_name
 from planner.read.containers.plan_json import is_json, plan_frame
 from planner.read.containers.spreadsheet import is_called
-from planner.read.findings import Floats, Ints, Log, Rows, quote, raise_warnings
+from planner.read.findings import Log, Rows, quote, raise_warnings
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, Source, columns_of, stated_length
 from planner.read.rows.lengths import across_clock_changes, refuse_unread_lengths
 from planner.read.rows.placing import place, with_length
 from planner.read.rows.spellings import rows_by_pool, with_pools
+from queueing.arrays import Floats, Ints
 
 _FIELDS = (*TIME_FIELDS, "pool", *STAFFING_FIELDS, *PARTS, "ignore")
 

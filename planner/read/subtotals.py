@@ -7,7 +7,8 @@ import numpy as np
 
 from planner.read import vocabulary
 from planner.read.cells import fold, squash
-from planner.read.findings import Floats, Ints, Log, Mask, quote
+from planner.read.findings import Log, quote
+from queueing.arrays import Bools, Floats, Ints
 
 _SUMMARY_WORD = re.compile(
     rf"\b(?:{'|'.join(sorted(vocabulary.TOTAL | vocabulary.MEAN | vocabulary.MAYBE_TOTAL))})\b"
@@ -38,7 +39,7 @@ def may_be_total(name: str) -> bool:
     )
 
 
-def total_rows(codes: Ints, names: Sequence[str], starts: Ints, volume: Floats, what: str, log: Log) -> Mask:
+def total_rows(codes: Ints, names: Sequence[str], starts: Ints, volume: Floats, what: str, log: Log) -> Bools:
     """The rows of each class or pool that is only the sum of the others."""
     present = np.flatnonzero(np.bincount(codes)).tolist()
     shown = [names[code] for code in present]

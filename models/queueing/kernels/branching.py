@@ -266,7 +266,7 @@ def complements(
     from four or from two.
     """
     count, nodes = s.shape
-    classes = loads.shape[1]
+    classes, imaginary = loads.shape[1], _lanes(nodes)
     result = np.zeros((3, count, nodes), np.complex128)
     for row in range(count):
         # The integrand moves at the fastest clock, or as fast as a long queue is counted.
@@ -285,7 +285,7 @@ def complements(
             for node in range(nodes):
                 service, spread = 1 + s[row, node], 1 + 0j
                 for i in range(classes):
-                    y = complex(paths[j, i, node], paths[j, i, _lanes(nodes) + node])
+                    y = complex(paths[j, i, node], paths[j, i, imaginary + node])
                     service += loads[row, i] * y
                     spread += queues[row, i] * y
                 completion, geometric = _reciprocal(service), _reciprocal(spread)

@@ -17,6 +17,7 @@ from planner.optimize.goals import FewestServers
 from planner.optimize.periods.relaxation import relax
 from planner.optimize.periods.sizing import size_periods
 from planner.optimize.periods.table import Table
+from planner.optimize.ranks import as_ranks
 from planner.optimize.scales import scale_for
 from queueing.arrays import Floats, Ints
 
@@ -143,8 +144,7 @@ def _nearby(problem: Problem, weights: Floats, stride: int) -> Iterator[Floats]:
     groups = [*((weights >= level) * 1.0 for level in np.unique(weights)[1:]), *np.eye(len(weights))]
     for group, sign in product(groups, (1, -1)):
         if problem.rule.weighting == "rank":
-            moved = weights + sign * group * max(stride / 3, 0.5)
-            yield np.unique(moved, return_inverse=True)[1].astype(np.float64) + 1
+            yield as_ranks(weights + sign * group * max(stride / 3, 0.5))
         else:
             scale = scale_for(problem)
             moved = scale.point(weights) + sign * stride * scale.notch * group

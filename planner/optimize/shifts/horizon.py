@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from planner.core.shift import DAY
 from planner.core.timeline import Timeline
+from planner.core.units import DAY
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from planner.core.errors import InputError
 from planner.core.messages import option
-from planner.core.shift import DAY, HOUR
 from planner.core.shift_rules import ShiftRules
+from planner.core.units import DAY, HOUR
 from planner.optimize.shifts.horizon import Horizon
 from planner.optimize.shifts.starts import Start
 

@@ -3,15 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
-from planner.core.shift import DAY, EVERY_DAY, HOUR, Shift
+from planner.core.shift import EVERY_DAY, Shift
 from planner.core.shift_rules import ShiftRules
+from planner.core.units import DAY, HOUR
 from planner.optimize.shifts.horizon import Horizon, Pieces
 from planner.optimize.shifts.lines import Line, Network, broken_rules, network_of
 from planner.optimize.shifts.need import Need
@@ -22,7 +23,7 @@ from planner.optimize.shifts.service import ServiceGoal
 from planner.optimize.shifts.starts import Start, possible_starts
 
 Status = Literal["optimal", "within_gap", "searched", "time_limit", "no_solution"]
-STATUSES: tuple[Status, ...] = ("optimal", "within_gap", "searched", "time_limit", "no_solution")
+STATUSES: tuple[Status, ...] = get_args(Status)
 _MOST_IN_LINES = 20_000
 
 

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from planner.core.messages import Message, option
-from planner.core.shift import DAY, Shift
+from planner.core.shift import Shift
 from planner.core.shift_rules import ShiftRules
-from planner.core.units import format_share
+from planner.core.units import DAY, format_share
 from planner.optimize.shifts.horizon import Horizon, Pieces
 from planner.optimize.shifts.programme import Crew, part_time_ratio
 from planner.optimize.shifts.starts import Start

@@ -8,7 +8,8 @@ from random import Random
 from typing import NamedTuple
 
 from planner.core.errors import InputError
-from planner.core.shift import DAY, HOUR, Shift
+from planner.core.shift import Shift
+from planner.core.units import DAY, HOUR
 from planner.optimize.shifts.horizon import Horizon, Pieces
 
 MOST_CHOICES = 2_000_000

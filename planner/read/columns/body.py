@@ -10,9 +10,10 @@ from planner.core.messages import Message
 from planner.read.cells import UNSAVED, Column, is_number
 from planner.read.clock import kind_of
 from planner.read.columns.header import Header, unsaved_formulas
-from planner.read.findings import Ints, Log, Mask, Rows, quote
+from planner.read.findings import Log, Rows, quote
 from planner.read.numbers import distinct_numbers
 from planner.read.subtotals import mentions_total
+from queueing.arrays import Bools, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +23,12 @@ class Body:
     rows: Rows
     columns: Mapping[int, Column]
 
-    def take(self, rows: Ints | Mask) -> "Body":
+    def take(self, rows: Ints | Bools) -> "Body":
         return Body(
             self.rows.take(rows), {place: column.take(rows) for place, column in self.columns.items()}
         )
 
-    def without(self, dropped: Mask, why: str = "") -> "Body":
+    def without(self, dropped: Bools, why: str = "") -> "Body":
         """The other rows. With `why`, a note says how many were left out."""
         if dropped.all():
             left_out = f" but those left out as {why}" if why else ""
@@ -36,7 +37,7 @@ class Body:
             self.rows.note_left_out(dropped, why)
         return self.take(~dropped) if dropped.any() else self
 
-    def all_blank(self, places: Collection[int]) -> Mask:
+    def all_blank(self, places: Collection[int]) -> Bools:
         blanks = (self.columns[place].blank for place in places)
         return reduce(np.logical_and, blanks, np.ones(len(self.rows), dtype=bool))
 
@@ -91,14 +92,14 @@ def data_rows(body: Body, keys: Mapping[str, int], figures: Collection[int]) -> 
     return _with_dates_filled(body, keys["date"]) if {"date", "time"} <= keys.keys() else body
 
 
-def _headers(body: Body, when: list[int], figures: Collection[int]) -> Mask:
+def _headers(body: Body, when: list[int], figures: Collection[int]) -> Bools:
     pair = [body.columns[place] for place in (when[0], next(iter(figures)))]
     if pair[0].header not in pair[0].texts:
         return np.zeros(len(body.rows), dtype=bool)
     return pair[0].where(pair[0].header.__eq__) & pair[1].where(pair[1].header.__eq__)
 
 
-def _totals(body: Body, when: list[int], figures: Collection[int]) -> Mask:
+def _totals(body: Body, when: list[int], figures: Collection[int]) -> Bools:
     totals = reduce(np.logical_or, (body.columns[place].where(mentions_total) for place in when))
     untimed = body.columns[when[-1]].blank
     if untimed.any():
@@ -113,7 +114,7 @@ def _is_named(body: Body, places: Collection[int]) -> bool:
     return any(body.columns[place].text(-1)[:1].isalpha() for place in places)
 
 
-def _ends_in_sum(column: Column, counted: Mask) -> bool:
+def _ends_in_sum(column: Column, counted: Bools) -> bool:
     readings = (distinct_numbers(column, mark)[column.codes][counted] for mark in ".,")
     return any(
         len(numbers) > 2 and np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-3)
@@ -121,7 +122,7 @@ def _ends_in_sum(column: Column, counted: Mask) -> bool:
     )
 
 
-def _footnotes(body: Body, when: list[int], figures: Collection[int]) -> Mask:
+def _footnotes(body: Body, when: list[int], figures: Collection[int]) -> Bools:
     """The last rows, as long as they have neither a time nor a figure."""
     notes = np.zeros(len(body.rows), dtype=bool)
     for row in range(len(notes) - 1, 0, -1):

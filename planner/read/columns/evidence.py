@@ -11,7 +11,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pandas as pd
 
-from planner.read.findings import Floats, Ints
+from queueing.arrays import Floats, Ints
 
 Figures = Mapping[str, Floats]
 

@@ -13,8 +13,9 @@ from planner.read.cells import UNSAVED, Column, Sheet, is_number, squash
 from planner.read.clock import kind_of
 from planner.read.columns.labels import unit_in
 from planner.read.containers.spreadsheet import is_called
-from planner.read.findings import DoubtError, Ints, Log, listed, quote
+from planner.read.findings import DoubtError, Log, listed, quote
 from planner.read.options import ReadOptions
+from queueing.arrays import Ints
 
 # Gives the field that a header names, or "".
 Recognise = Callable[[str], str]

@@ -12,14 +12,15 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
 from planner.core.timeline import UNDATED_MONDAY
-from planner.core.units import parse_duration
+from planner.core.units import DAY, parse_duration
 from planner.read import vocabulary
 from planner.read.cells import Column, squash
-from planner.read.clock import DAY, Clock, kind_of, parse_clock, settle_ranges, split_stamps, whole_length
+from planner.read.clock import Clock, kind_of, parse_clock, settle_ranges, split_stamps, whole_length
 from planner.read.columns.labels import names_duration, unit_in, without_brackets
 from planner.read.dates import NO_DAY, Dates, Day, parse_day, settle_dates, weekday_of
-from planner.read.findings import Floats, Ints, Mask, Rows, quote
+from planner.read.findings import Rows, quote
 from planner.read.options import ReadOptions, stated_length
+from queueing.arrays import Bools, Floats, Ints
 
 Kind = Literal["date", "weekday", "time"]
 
@@ -41,7 +42,7 @@ class Starts:
     lengths: Floats | None = None
     are_ends: bool = False
 
-    def take(self, rows: Ints | Mask) -> "Starts":
+    def take(self, rows: Ints | Bools) -> "Starts":
         return replace(
             self,
             local=self.local[rows],

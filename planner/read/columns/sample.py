@@ -11,9 +11,10 @@ from planner.read.columns.body import data_rows, load_body
 from planner.read.columns.fields import TIME_FIELDS
 from planner.read.columns.header import Header
 from planner.read.columns.row_times import read_starts
-from planner.read.findings import Floats, Ints, Log, Rows
+from planner.read.findings import Log, Rows
 from planner.read.numbers import decimal_marks, distinct_numbers
 from planner.read.options import ReadOptions
+from queueing.arrays import Floats, Ints
 
 # So many rows are taken from the top, where neighbours can be compared, and as many from all over.
 _ROWS = 1500

@@ -11,8 +11,9 @@ from planner.read.clock import kind_of
 from planner.read.columns.header import Header
 from planner.read.columns.labels import label_of
 from planner.read.dates import parse_day
-from planner.read.findings import Ints, Log, listed
+from planner.read.findings import Log, listed
 from planner.read.options import ReadOptions
+from queueing.arrays import Ints
 
 PARTS = {
     "year": vocabulary.YEAR,

@@ -18,9 +18,10 @@ from planner.read.columns.labels import HANDLE_TIME_FIELDS, has_own_word, label_
 from planner.read.columns.predictions import NOT_MODELS, find_predictions
 from planner.read.columns.sample import Sample, take_sample
 from planner.read.columns.shapes import Labels, Series, Shape, find_grid
-from planner.read.findings import DoubtError, Floats, Log, listed, quote
+from planner.read.findings import DoubtError, Log, listed, quote
 from planner.read.options import ReadOptions
 from planner.read.subtotals import is_total, may_be_total
+from queueing.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

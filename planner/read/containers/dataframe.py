@@ -8,7 +8,8 @@ import pandas as pd
 
 from planner.read import limits
 from planner.read.cells import HEAD_ROWS, Column, Sheet, cell_text
-from planner.read.findings import Ints, Log
+from planner.read.findings import Log
+from queueing.arrays import Ints
 
 
 def frame_sheet(frame: pd.DataFrame, log: Log) -> Sheet:

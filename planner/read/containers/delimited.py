@@ -12,7 +12,8 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.read import limits
 from planner.read.cells import HEAD_ROWS, Column, Sheet, cell_text
-from planner.read.findings import Ints, Log
+from planner.read.findings import Log
+from queueing.arrays import Ints
 
 _SEPARATORS = "\t;,|"
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)

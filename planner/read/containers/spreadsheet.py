@@ -14,7 +14,8 @@ from planner.core.names import name_key
 from planner.read import limits
 from planner.read.cells import HEAD_ROWS, Column, Sheet, cell_text
 from planner.read.containers.xlsx import SheetFacts, sheet_facts
-from planner.read.findings import Ints, Log
+from planner.read.findings import Log
+from queueing.arrays import Ints
 
 
 def is_workbook(data: bytes) -> bool:

@@ -8,13 +8,15 @@ import pandas as pd
 
 from planner.core.messages import option
 from planner.core.timeline import Timeline
+from planner.core.units import DAY
 from planner.read import limits
 from planner.read.cells import Column
-from planner.read.clock import DAY, parse_clock, split_stamp
+from planner.read.clock import parse_clock, split_stamp
 from planner.read.columns.row_times import Starts, read_starts
-from planner.read.findings import Floats, Ints, Rows, quote
+from planner.read.findings import Rows, quote
 from planner.read.numbers import distinct_numbers
 from planner.read.options import ReadOptions
+from queueing.arrays import Floats, Ints
 
 _FRACTION = re.compile(r"(?<=:\d\d)[.,]\d+")
 _SIX_DIGITS = {None: "%y%m%d", True: "%d%m%y", False: "%m%d%y"}

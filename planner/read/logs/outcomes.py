@@ -7,7 +7,8 @@ import numpy as np
 
 from planner.read.cells import Column, squash
 from planner.read.columns.labels import without_brackets
-from planner.read.findings import Floats, Ints, Rows, listed, quote
+from planner.read.findings import Rows, listed, quote
+from queueing.arrays import Floats, Ints
 
 ANSWERED, ABANDONED, LEFT, NO_CONTACT, UNKNOWN = range(5)
 

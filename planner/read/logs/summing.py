@@ -10,12 +10,11 @@ import pandas as pd
 from planner.core.contacts import Contacts
 from planner.core.demand import Demand, PoolDemand
 from planner.core.messages import option
-from planner.core.units import count_of, format_duration
+from planner.core.units import DAY, count_of, format_duration
 from planner.read import limits
 from planner.read.cells import Column, squash
-from planner.read.clock import DAY
 from planner.read.columns.body import Body, load_body
-from planner.read.findings import Floats, Log, Mask, Rows, listed, quote, raise_warnings
+from planner.read.findings import Log, Rows, listed, quote, raise_warnings
 from planner.read.logs.arrivals import clock_seconds, intervals_of, read_arrivals
 from planner.read.logs.log_layout import DURATIONS, LogLayout
 from planner.read.logs.outcomes import ABANDONED, ANSWERED, LEFT, NO_CONTACT, read_outcomes
@@ -24,6 +23,7 @@ from planner.read.options import ReadOptions, stated_aht, stated_length
 from planner.read.rows.entries import one_channel, read_classes
 from planner.read.rows.handle_times import read_handle_times
 from planner.read.rows.spellings import rows_by_pool, with_pools
+from queueing.arrays import Bools, Floats
 
 _USUAL_INTERVAL = 1800
 _OUTBOUND = re.compile(r"out(?:bound.*|going.*)?|intern(?:al.*|[oae])?|saliente|saida|ausgehend|sortant")
@@ -101,7 +101,7 @@ def _offered_rows(body: Body, keys: Mapping[str, int], options: ReadOptions) -> 
     return one_channel(body, keys, options)
 
 
-def _repeats(columns: Mapping[str, Column], handle: Floats | None, dropped: Mask, rows: Rows) -> Mask:
+def _repeats(columns: Mapping[str, Column], handle: Floats | None, dropped: Bools, rows: Rows) -> Bools:
     """Of rows with one ID, queue and time, as when several phones ring, all but that with the most talk."""
     if "id" not in columns or len(columns["id"].values) == len(rows):
         return np.zeros(len(rows), dtype=bool)

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from planner.read.findings import Ints, Log, Mask
-
-HOUR = 3600
+from planner.core.units import HOUR
+from planner.read.findings import Log
+from queueing.arrays import Bools, Ints
 
 # One zone for each set of rules. A repeat on any other night or hour is a duplicate row.
 _ZONES = (
@@ -49,7 +49,7 @@ def _repeated_hours(local: Ints, series: Ints) -> list[int]:
     return [hour for hour in hours[apart[:-1] & apart[1:]].tolist() if change_at(hour) > 0]
 
 
-def _second_pass(local: Ints, series: Ints) -> Mask:
+def _second_pass(local: Ints, series: Ints) -> Bools:
     """The rows after the clock turns back if the table is in order of time, or else each second row."""
     pairs = pd.DataFrame({"local": local, "series": series})
     turns = np.flatnonzero(np.diff(local) < 0)

@@ -14,12 +14,13 @@ from planner.read.columns.labels import label_of
 from planner.read.columns.layout import Layout
 from planner.read.columns.row_times import Starts, read_starts
 from planner.read.columns.shapes import Series
-from planner.read.findings import Floats, Ints, Log, Mask, Rows, listed, quote
+from planner.read.findings import Log, Rows, listed, quote
 from planner.read.numbers import decimal_marks, read_counts
 from planner.read.options import ReadOptions, stated_aht
 from planner.read.rows.handle_times import read_handle_times
 from planner.read.rows.spellings import read_names, with_pools
 from planner.read.subtotals import may_be_total
+from queueing.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Entries:
     spare: tuple[Column, ...]
     added_over: tuple[str, ...]
 
-    def take(self, chosen: Ints | Mask) -> "Entries":
+    def take(self, chosen: Ints | Bools) -> "Entries":
         arrays = {
             name: getattr(self, name)[chosen] for name in ("classes", "volume", "aht", "parts", "places")
         }

@@ -7,14 +7,15 @@ import pandas as pd
 
 from planner.core.errors import InputError
 from planner.core.messages import Message, option
-from planner.core.units import format_duration, parse_duration
+from planner.core.units import DAY, format_duration, parse_duration
 from planner.read.cells import Column
-from planner.read.clock import DAY, split_stamp
+from planner.read.clock import split_stamp
 from planner.read.columns.labels import unit_in
 from planner.read.dates import Day, parse_day
-from planner.read.findings import Floats, Rows, quote
+from planner.read.findings import Rows, quote
 from planner.read.numbers import distinct_numbers
 from planner.read.options import AHT_UNITS, ReadOptions
+from queueing.arrays import Floats
 
 # What reports show for the average of no contacts.
 NO_VALUE = re.compile(r"|--?|[–—]|#?n/a|nan?|null|\\n|none|#div/0!|#nv|#n/d", re.IGNORECASE)

@@ -9,17 +9,18 @@ import numpy as np
 from planner.core.demand import PoolDemand
 from planner.core.messages import option
 from planner.core.timeline import Timeline
-from planner.core.units import format_duration
-from planner.read.clock import DAY, time_of_day
+from planner.core.units import DAY, HOUR, format_duration
+from planner.read.clock import time_of_day
 from planner.read.columns.fields import free_labels
 from planner.read.columns.header import Fields
 from planner.read.columns.labels import names_duration, unit_in
 from planner.read.columns.row_times import length_in
-from planner.read.findings import Floats, Ints, Log, Mask, listed, quote
+from planner.read.findings import Log, listed, quote
 from planner.read.options import ReadOptions, stated_length
-from planner.read.rows.clock_changes import HOUR, change_at
+from planner.read.rows.clock_changes import change_at
 from planner.read.rows.entries import Entries
 from planner.read.rows.placing import with_length
+from queueing.arrays import Bools, Floats, Ints
 
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 
@@ -48,7 +49,7 @@ def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, floa
             remedy,
         )
     length = wanted or float(short[0])
-    others: Mask = (lengths != length) & ~np.isnan(lengths)
+    others: Bools = (lengths != length) & ~np.isnan(lengths)
     if others.any():
         rows.note_left_out(others, f"not lasting {format_duration(length)}")
         _warn_of_lost_time(entries, lengths, others)
@@ -61,7 +62,7 @@ def of_one_length(entries: Entries, options: ReadOptions) -> tuple[Entries, floa
     return entries, length, "the table"
 
 
-def _warn_of_lost_time(entries: Entries, lengths: Floats, others: Mask) -> None:
+def _warn_of_lost_time(entries: Entries, lengths: Floats, others: Bools) -> None:
     """Rows of another length may repeat the kept ones' volume. Where none is kept, they are a loss."""
     kept, starts = np.sort(entries.starts.local[~others]), entries.starts.local[others]
     after = kept.searchsorted(starts + lengths[others]) - kept.searchsorted(

@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.core.messages import option
 from planner.core.timeline import Timeline
-from planner.core.units import format_duration
-from planner.read.clock import DAY
+from planner.core.units import DAY, HOUR, format_duration
 from planner.read.columns.row_times import Starts
-from planner.read.findings import Ints, Log, Rows
-from planner.read.rows.clock_changes import HOUR, real_seconds
+from planner.read.findings import Log, Rows
+from planner.read.rows.clock_changes import real_seconds
+from queueing.arrays import Ints
 
 MONTH = 365.25 / 12 * DAY
 

@@ -12,13 +12,14 @@ from planner.core.errors import InputError
 from planner.core.messages import option
 from planner.read import limits
 from planner.read.columns.evidence import in_proportion
-from planner.read.findings import Floats, Ints, Log, Rows, listed, quote
+from planner.read.findings import Log, Rows, listed, quote
 from planner.read.options import ReadOptions, stated_aht
 from planner.read.rows.entries import Entries
 from planner.read.rows.lengths import of_one_length, warn_of_coarser_class, with_lengths
 from planner.read.rows.placing import Placed, check_spacing, check_stated_length, place
 from planner.read.rows.spellings import rows_by_pool
 from planner.read.subtotals import total_rows
+from queueing.arrays import Floats, Ints
 
 
 class NoGoodPoolError(InputError):

@@ -8,7 +8,8 @@ import numpy as np
 from planner.core.messages import Message
 from planner.core.names import name_key
 from planner.read.cells import Column, squash, unguard
-from planner.read.findings import Ints, Rows, quote
+from planner.read.findings import Rows, quote
+from queueing.arrays import Ints
 
 
 def read_names(column: Column, what: str, rows: Rows) -> tuple[Ints, tuple[str, ...]]:

@@ -10,9 +10,9 @@ from planner.core.errors import InputError
 from planner.core.messages import Message, option
 from planner.core.service import Service
 from planner.core.settings import Settings, Targets, as_settings
-from planner.core.shift import HOUR
 from planner.core.shift_rules import ShiftRules
 from planner.core.staffing import Staffing
+from planner.core.units import HOUR
 from planner.evaluators.forecast_error import at_planning_volume
 from planner.optimize.headcount import size_each_interval
 from planner.optimize.shifts.blocks import split
